@@ -1,0 +1,2 @@
+//! Outcry's benchmarks.
+fn main() {}

@@ -1,0 +1,1 @@
+//! The rulebook of the Outcry exchange, as a pure function of commands.

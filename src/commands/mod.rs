@@ -1,0 +1,38 @@
+//! The command line. Each command has a file of its own, with its `Args` and its `run`.
+
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+/// A derivatives exchange core.
+#[derive(Parser)]
+#[command(name = "outcry", version, arg_required_else_help = true)]
+struct Cli {
+    /// Write one JSON object per line on standard output
+    #[arg(long, global = true)]
+    json: bool,
+    #[command(subcommand)]
+    command: Command,
+}
+
+macro_rules! commands {
+    ($($variant:ident => $module:ident,)*) => {
+        #[derive(Subcommand)]
+        enum Command {
+            $($variant($module::Args),)*
+        }
+
+        fn dispatch(cli: Cli) -> anyhow::Result<()> {
+            match cli.command {
+                $(Command::$variant(args) => $module::run(args, cli.json),)*
+            }
+        }
+    };
+}
+
+commands! {
+}
+
+pub fn main() -> ExitCode {
+    crate::exit::conclude(dispatch(Cli::parse()))
+}

@@ -1,0 +1,19 @@
+//! The `outcry` program. Its interface is the command line; programs that trade use
+//! `outcry-transport`. The hidden modules exist for this workspace's benchmarks and tests, and
+//! change freely.
+
+mod commands;
+mod exit;
+#[doc(hidden)]
+pub mod flow;
+#[doc(hidden)]
+pub mod host;
+#[doc(hidden)]
+pub mod market;
+#[doc(hidden)]
+pub mod script;
+#[doc(hidden)]
+pub mod venue;
+
+#[doc(hidden)]
+pub use commands::main;

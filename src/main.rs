@@ -1,0 +1,5 @@
+//! The `outcry` command.
+
+fn main() -> std::process::ExitCode {
+    outcry::main()
+}

@@ -1,0 +1,1 @@
+//! The market file, and the listings and prices that follow from it.

@@ -1,0 +1,1 @@
+//! A running venue: the roles, wired together.

@@ -1,0 +1,1 @@
+//! Outcry's wire: SBE codecs, rings, sockets, sessions, the feed and a client.
