@@ -1,1 +1,3 @@
 //! Outcry's wire: SBE codecs, rings, sockets, sessions, the feed and a client.
+
+pub mod ring;
