@@ -13,6 +13,8 @@ pub mod market;
 #[doc(hidden)]
 pub mod script;
 #[doc(hidden)]
+pub mod text;
+#[doc(hidden)]
 pub mod venue;
 
 #[doc(hidden)]
