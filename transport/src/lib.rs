@@ -1,3 +1,4 @@
 //! Outcry's wire: SBE codecs, rings, sockets, sessions, the feed and a client.
 
+pub mod net;
 pub mod ring;
