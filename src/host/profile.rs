@@ -1,8 +1,13 @@
 //! Hardware profiles: where roles run, and what they need of the host.
 
-use std::{fs::File, io::Read, time::Duration};
+use std::{
+    fs::File,
+    io::{self, Read},
+    net::{Ipv4Addr, SocketAddr},
+    time::Duration,
+};
 
-use outcry_transport::net::{Backend, Options};
+use outcry_transport::net::{Backend, MulticastSender, Options, Sockets};
 use serde::{Deserialize, Deserializer};
 
 use super::Cores;
@@ -159,6 +164,27 @@ impl Profile {
         options.spinning = self.spins();
         options.share_port = self.gateways() > 1;
         options
+    }
+
+    /// Opens a gateway's sockets.
+    pub fn listen(&self, address: SocketAddr, options: &Options) -> io::Result<Sockets> {
+        Sockets::listen(address, options)
+    }
+
+    /// Opens a feed's socket.
+    pub fn multicast(&self, interface: Ipv4Addr, ttl: u8) -> io::Result<MulticastSender> {
+        MulticastSender::open(interface, ttl)
+    }
+
+    /// Logs a warning for each way in which this host falls short of the profile.
+    pub fn warn_of_mismatches(&self) {
+        let online = std::fs::read_to_string("/sys/devices/system/cpu/online").unwrap_or_default();
+        let online: Cores = online.parse().unwrap_or_default();
+        for core in
+            self.cores.iter().flat_map(|cores| cores.pinned().to_vec()).filter(|core| !online.contains(core))
+        {
+            tracing::warn!("core {core} is not online");
+        }
     }
 
     pub(super) fn spins(&self) -> bool {
