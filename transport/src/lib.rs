@@ -1,4 +1,5 @@
 //! Outcry's wire: SBE codecs, rings, sockets, sessions, the feed and a client.
 
+pub mod fix;
 pub mod net;
 pub mod ring;
