@@ -3,6 +3,7 @@
 use std::{fmt::Display, fs::File, io::Read, path::Path};
 
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use serde::de::DeserializeOwned;
 
 use crate::exit::BadInput;
 
@@ -74,6 +75,32 @@ impl Text {
     /// An error in the form `file:line: message`.
     pub fn error(&self, line: usize, message: impl Display) -> BadInput {
         BadInput(format!("{}:{line}: {}", self.name, printable(&message.to_string())))
+    }
+
+    /// Reads the text as TOML. Types that deny unknown fields get the near spelling in the error.
+    pub fn toml<T: DeserializeOwned>(&self) -> Result<T, BadInput> {
+        toml::from_str(&self.body).map_err(|error| self.toml_error(&error))
+    }
+
+    /// Restates a TOML error with its line and, where it can tell, the remedy.
+    pub fn toml_error(&self, error: &toml::de::Error) -> BadInput {
+        let line = self.line_at(error.span().map_or(0, |span| span.start));
+        let source = self.body.lines().nth(line - 1).and_then(|line| line.split('#').next()).unwrap_or("");
+        let value = source.split_once('=').map_or("", |(_, value)| value.trim());
+        let message = error.message();
+        let mut names = message.split('`').skip(1).step_by(2);
+        let message = if message.starts_with("unknown field") {
+            unknown("key", names.next().unwrap_or(""), names)
+        } else if message.starts_with("unknown variant") {
+            unknown("value", names.next().unwrap_or(""), names)
+        } else if let Some(cause) = comma_in_number(value) {
+            cause
+        } else if source.contains(['“', '”', '‘', '’']) {
+            "this line has curly quotes; write straight ones (\")".into()
+        } else {
+            format!("{message}, in {}", quoted(source.trim()))
+        };
+        self.error(line, message)
     }
 
     /// Reads the text as rows of trimmed fields, split at commas, semicolons, tabs or bars,
@@ -203,6 +230,24 @@ mod tests {
             let text = Text::decode("f", text.as_bytes()).unwrap();
             assert_eq!(&text.csv().records().last().unwrap().unwrap()[1], second);
         }
+    }
+
+    #[test]
+    fn toml_errors_name_the_line_and_the_remedy() {
+        #[derive(Debug, serde::Deserialize)]
+        #[serde(deny_unknown_fields)]
+        struct File {
+            throttle: u32,
+        }
+        let read = |text: &str| Text::decode("f", text.as_bytes())?.toml::<File>().map(|file| file.throttle);
+        assert_eq!(read("throttle = 5").unwrap(), 5);
+        assert_eq!(
+            read("\nthrotle = 5").unwrap_err().0,
+            "f:2: unknown key `throtle`; did you mean `throttle`?"
+        );
+        assert!(
+            read("throttle = 7,500").unwrap_err().0.starts_with("f:1: the comma in `7,500` is ambiguous")
+        );
     }
 
     #[test]
