@@ -1,1 +1,5 @@
 //! The script language.
+
+pub mod settings;
+pub mod values;
+mod wholesale;
