@@ -71,7 +71,7 @@ pub(crate) struct Cursor {
 
 impl Cursor {
     /// A cursor before the first entry that begins in a segment. `None` if none begins there or is complete.
-    pub fn at_segment(segments: &Arc<Segments>, index: u64) -> Result<Option<Self>> {
+    fn at_segment(segments: &Arc<Segments>, index: u64) -> Result<Option<Self>> {
         let segment = segments.get(index)?;
         let header = segment.header()?;
         let mut place = Place { segment, capacity: header.capacity.get() as usize, offset: SEGMENT_HEADER };
@@ -110,6 +110,21 @@ impl Cursor {
             }
         }
         earliest
+    }
+
+    /// A cursor before the earliest entry, in the archive or not.
+    pub fn first(segments: &Arc<Segments>) -> Result<Self> {
+        Self::from_segment(segments, segments.indexes()?.first().copied().unwrap_or(1))
+    }
+
+    /// A cursor before the first entry that begins in a segment or after it.
+    pub fn from_segment(segments: &Arc<Segments>, mut index: u64) -> Result<Self> {
+        loop {
+            match Self::at_segment(segments, index)? {
+                Some(cursor) => return Ok(cursor),
+                None => index = index.wrapping_add(1),
+            }
+        }
     }
 
     /// Makes room to rejoin entries, so that rolling over neither allocates nor faults.

@@ -24,6 +24,8 @@ pub enum Error {
     UnknownVersion { path: PathBuf, version: u32 },
     #[error("{path} does not hold entry {sequence}")]
     NoSuchEntry { path: PathBuf, sequence: u64 },
+    #[error("{path} was taken after {position}, which is not in this journal")]
+    StraySnapshot { path: PathBuf, position: Position },
     #[error("{offered} does not follow {last}: the two histories differ")]
     Diverged { last: Position, offered: Position },
     #[error("{what} is {value}, but must be from {min} to {max}")]

@@ -15,7 +15,8 @@ use std::{
 use crossbeam_utils::CachePadded;
 
 use crate::{
-    Cut, Error, Housekeeper, Options, Policy, Reader, Result, Writer,
+    Cut, Error, Housekeeper, Options, Policy, Position, Reader, Result, Writer,
+    cursor::Cursor,
     disk::{Directory, Mapping, SharedDisk},
     recovery::{self, Recovered},
     segment::Segments,
@@ -112,6 +113,11 @@ impl Journal {
         housekeeper.prepare();
         let writer = Writer::new(journal.clone(), segment, end.place.offset, end.position);
         Ok(Opened { journal, writer, housekeeper, cut })
+    }
+
+    /// The entry before the earliest that can be read: see [`Reader::open_at_start`].
+    pub fn start(&self) -> Result<Position> {
+        Ok(Cursor::first(&self.0.segments)?.position)
     }
 
     /// The last entry in the mapped file.

@@ -30,6 +30,7 @@ mod options;
 mod reader;
 mod recovery;
 mod segment;
+mod snapshot;
 mod writer;
 
 pub use error::{Error, Result};
@@ -39,4 +40,5 @@ pub use journal::{Journal, Opened, Progress};
 pub use options::{Options, Policy};
 pub use reader::Reader;
 pub use recovery::Cut;
+pub use snapshot::{Snapshot, Snapshots};
 pub use writer::Writer;

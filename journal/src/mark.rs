@@ -6,9 +6,10 @@ use crate::{
     Error, Position, Result,
     disk::{self, Disk, Mapping},
     format::{Stamped, StoredPosition},
+    segment,
 };
 
-const NAME: &str = "synced";
+pub(crate) const NAME: &str = "synced";
 /// Two copies, in different sectors, are written in turn, so that a torn write leaves the one before.
 const SLOTS: [usize; 2] = [0, 512];
 
@@ -27,6 +28,15 @@ pub(crate) fn read(disk: &dyn Disk) -> Result<Option<Position>> {
         [Ok(a), Ok(b)] => Ok(Some(if a.sequence > b.sequence { a } else { b })),
         [Ok(only), Err(_)] | [Err(_), Ok(only)] => Ok(Some(only)),
         [Err(error), Err(_)] => Err(error),
+    }
+}
+
+/// The mark of a journal that must exist.
+pub(crate) fn require(disk: &dyn Disk) -> Result<Position> {
+    match read(disk)? {
+        Some(mark) => Ok(mark),
+        None if segment::list(disk, "")?.is_empty() => Err(Error::NotFound { path: disk.path().into() }),
+        None => Err(missing(disk)),
     }
 }
 

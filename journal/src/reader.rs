@@ -9,13 +9,13 @@ use std::{
 };
 
 use crate::{
-    Cut, Entry, Error, Journal, Position, Progress, Result,
+    Cut, Entry, Journal, Position, Progress, Result,
     cursor::Cursor,
     disk::{Directory, Mapping, SharedDisk},
     journal::COMMIT_LIMIT,
     mark,
     recovery::Tail,
-    segment::{self, Segments},
+    segment::Segments,
 };
 
 /// Follows a journal. At the writer's end it lends out the mapped bytes, and neither allocates nor locks.
@@ -43,16 +43,17 @@ impl Reader {
         Self::open_on(Arc::new(directory), has_writer, sequence)
     }
 
+    /// Like [`open`](Self::open), from the first entry that is there. That is entry 1, unless the journal was
+    /// begun from a snapshot or its archive has been taken away.
+    pub fn open_at_start(directory: &Path) -> Result<Self> {
+        let disk = Arc::new(Directory::unlocked(directory));
+        mark::require(&*disk)?;
+        Self::open(directory, Cursor::first(&Segments::new(disk))?.position.sequence)
+    }
+
     #[doc(hidden)]
     pub fn open_on(disk: SharedDisk, has_writer: bool, sequence: u64) -> Result<Self> {
-        let Some(mark) = mark::read(&*disk)? else {
-            let is_empty = segment::list(&*disk, "")?.is_empty();
-            return Err(if is_empty {
-                Error::NotFound { path: disk.path().into() }
-            } else {
-                mark::missing(&*disk)
-            });
-        };
+        let mark = mark::require(&*disk)?;
         let limit = if has_writer { disk.open(COMMIT_LIMIT)? } else { None };
         let limit = limit.filter(|file| file.len() >= size_of::<u64>());
         let mut cursor =

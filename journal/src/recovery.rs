@@ -11,7 +11,7 @@ use crate::{
     segment::{self, Segment, Segments},
 };
 
-const CUT_FOLDER: &str = "cut";
+pub(crate) const CUT_FOLDER: &str = "cut";
 static ZEROS: [u8; 4096] = [0; 4096];
 
 /// Bytes beyond the last entry that counts.
@@ -96,8 +96,7 @@ impl Tail {
     pub fn cut(self, disk: &dyn Disk) -> Result<Option<Cut>> {
         let mut cut = self.describe();
         if let Some(cut) = &mut cut {
-            let serial =
-                disk::numbered(disk, CUT_FOLDER, ".bin")?.last().map_or(1, |last| last.wrapping_add(1));
+            let serial = next_cut_serial(disk)?;
             let name = format!("{CUT_FOLDER}/{serial:06}.bin");
             disk::replace(disk, &name, &self.pieces.iter().map(Piece::bytes).collect::<Vec<_>>())?;
             cut.copy = Some(disk.path().join(name));
@@ -136,12 +135,12 @@ pub(crate) fn recover(segments: &Arc<Segments>, segment_bytes: usize) -> Result<
         None => return Err(mark::missing(disk)),
     };
     let mut cut = None;
-    let mut end = match first_entry(segments, &indexes) {
+    let mut end = match Cursor::from_segment(segments, indexes.first().copied().unwrap_or(1)) {
         Err(Error::Damaged { .. }) if synced.sequence == 0 => {
             let pieces = indexes.iter().map(|&index| Ok(Piece::new(segments.get(index)?, 0)));
             cut = Tail { after: synced, pieces: pieces.collect::<Result<_>>()? }.cut(disk)?;
             begin(disk, synced, segment_bytes)?;
-            first_entry(segments, &[1])?
+            Cursor::from_segment(segments, 1)?
         }
         outcome => outcome?,
     };
@@ -164,14 +163,8 @@ pub(crate) fn recover(segments: &Arc<Segments>, segment_bytes: usize) -> Result<
     Ok(Recovered { mark: Mark::reset(disk, end.position)?, end, cut })
 }
 
-fn first_entry(segments: &Arc<Segments>, indexes: &[u64]) -> Result<Cursor> {
-    let mut index = indexes.first().copied().unwrap_or(1);
-    loop {
-        match Cursor::at_segment(segments, index)? {
-            Some(cursor) => return Ok(cursor),
-            None => index = index.wrapping_add(1),
-        }
-    }
+pub(crate) fn next_cut_serial(disk: &dyn Disk) -> Result<u64> {
+    Ok(disk::numbered(disk, CUT_FOLDER, ".bin")?.last().map_or(1, |last| last.wrapping_add(1)))
 }
 
 /// Writes the first segment of a journal whose first entry will follow `before`.

@@ -1,8 +1,10 @@
 //! The journal on a real file system.
 
 mod appending;
+mod damage;
 mod hot_path;
 mod recovering;
+mod snapshots;
 
 use std::{
     collections::BTreeMap,
@@ -44,6 +46,12 @@ fn drain(reader: &mut Reader) -> outcry_journal::Result<Vec<Vec<u8>>> {
 
 fn history(directory: &Path) -> Vec<Vec<u8>> {
     drain(&mut Reader::open(directory, 0).unwrap()).unwrap()
+}
+
+fn edit(path: PathBuf, change: impl FnOnce(&mut Vec<u8>)) {
+    let mut bytes = fs::read(&path).unwrap();
+    change(&mut bytes);
+    fs::write(path, bytes).unwrap();
 }
 
 fn files(directory: &Path) -> BTreeMap<PathBuf, Vec<u8>> {

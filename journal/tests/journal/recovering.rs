@@ -3,12 +3,6 @@ use tempfile::tempdir;
 
 use super::*;
 
-fn edit(path: PathBuf, change: impl FnOnce(&mut Vec<u8>)) {
-    let mut bytes = fs::read(&path).unwrap();
-    change(&mut bytes);
-    fs::write(path, bytes).unwrap();
-}
-
 #[test]
 fn a_second_restart_keeps_both_runs_and_each_has_its_own_epoch() {
     let directory = tempdir().unwrap();
