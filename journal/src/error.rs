@@ -28,6 +28,11 @@ pub enum Error {
     StraySnapshot { path: PathBuf, position: Position },
     #[error("{offered} does not follow {last}: the two histories differ")]
     Diverged { last: Position, offered: Position },
+    #[error("the primary, {primary}, cannot take this node as a standby: {reason}")]
+    Refused { primary: String, reason: String },
+    /// An operator's request does not suit the state of the node, which carries on.
+    #[error("{0}")]
+    NotNow(String),
     #[error("{what} is {value}, but must be from {min} to {max}")]
     OutOfRange { what: &'static str, value: u64, min: u64, max: u64 },
 }

@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use serde::{Deserialize, Serialize};
 use zerocopy::{
     FromBytes, Immutable, IntoBytes,
     little_endian::{U32, U64},
@@ -13,7 +14,7 @@ use crate::{Error, Result, disk::Mapping};
 pub const MAX_ENTRY_BYTES: usize = 1 << 30;
 
 /// Names an entry and, through the chained checksum, all history up to it. The default is the empty journal.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default, Serialize, Deserialize)]
 pub struct Position {
     /// Counts entries from 1.
     pub sequence: u64,

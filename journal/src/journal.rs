@@ -18,7 +18,9 @@ use crate::{
     Cut, Error, Housekeeper, Options, Policy, Position, Reader, Result, Writer,
     cursor::Cursor,
     disk::{Directory, Mapping, SharedDisk},
+    mark,
     recovery::{self, Recovered},
+    repair,
     segment::Segments,
 };
 
@@ -56,6 +58,8 @@ type Watcher = (Progress, Box<dyn Fn() + Send + Sync>);
 pub(crate) struct Shared {
     pub options: Options,
     pub segments: Arc<Segments>,
+    /// Whether this start found no journal, and made one.
+    pub is_new: bool,
     pub head: CachePadded<Head>,
     pub synced: CachePadded<AtomicU64>,
     confirmed: CachePadded<AtomicU64>,
@@ -88,6 +92,8 @@ impl Journal {
     #[doc(hidden)]
     pub fn open_on(disk: SharedDisk, options: &Options) -> Result<Opened> {
         Error::unless_within("the segment size", options.segment_bytes as u64, 256, 1 << 30)?;
+        repair::finish_interrupted(&*disk)?;
+        let is_new = mark::read(&*disk)?.is_none();
         let segments = Segments::new(disk);
         let Recovered { end, mark, cut } = recovery::recover(&segments, options.segment_bytes)?;
         let segment = segments.make_live(end.place.segment.index, end.place.capacity)?;
@@ -97,6 +103,7 @@ impl Journal {
         let journal = Self(Arc::new(Shared {
             options: options.clone(),
             segments,
+            is_new,
             head: Head { sequence: last.into(), record: 0.into() }.into(),
             synced: AtomicU64::new(last).into(),
             confirmed: AtomicU64::new(if options.replicated { 0 } else { u64::MAX }).into(),
@@ -162,6 +169,23 @@ impl Journal {
     pub fn confirm(&self, sequence: u64) {
         if self.0.confirmed.fetch_max(sequence, SeqCst) < sequence {
             self.raise_limit();
+        }
+    }
+
+    #[inline]
+    pub(crate) fn request_sync(&self) {
+        if let Some(syncer) = self.0.syncer.get() {
+            syncer.unpark();
+        }
+    }
+
+    /// Says whether someone waits for each sync. While so, it also asks for one if any is needed.
+    pub(crate) fn sync_eagerly(&self, eager: bool) {
+        if self.0.eager.load(Acquire) != eager {
+            self.0.eager.store(eager, SeqCst);
+        }
+        if eager && self.synced() < self.written() {
+            self.request_sync();
         }
     }
 

@@ -29,6 +29,8 @@ mod mark;
 mod options;
 mod reader;
 mod recovery;
+mod repair;
+pub mod replication;
 mod segment;
 mod snapshot;
 mod writer;

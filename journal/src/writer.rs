@@ -48,6 +48,10 @@ impl Writer {
         }
     }
 
+    pub fn journal(&self) -> &Journal {
+        &self.journal
+    }
+
     /// The last entry appended.
     #[inline]
     pub fn position(&self) -> Position {
@@ -105,8 +109,8 @@ impl Writer {
         }
         self.notified = self.position.sequence;
         let shared = &self.journal.0;
-        if let Some(syncer) = shared.syncer.get().filter(|_| shared.eager.load(Relaxed)) {
-            syncer.unpark();
+        if shared.eager.load(Relaxed) {
+            self.journal.request_sync();
         }
         let commits = shared.options.policy == Policy::Mapped;
         self.journal.wake(|moved| moved == Progress::Written || (commits && moved == Progress::Committed));
