@@ -1,5 +1,7 @@
 //! The command line. Each command has a file of its own, with its `Args` and its `run`.
 
+mod strategies;
+
 use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
@@ -31,6 +33,7 @@ macro_rules! commands {
 }
 
 commands! {
+    Strategies => strategies,
 }
 
 pub fn main() -> ExitCode {

@@ -86,6 +86,8 @@ macro_rules! variants {
     )*};
 }
 
+pub(super) use variants;
+
 variants! {
     Account, Allocation, Condition, Exercise, Group, Kind, LimitKind, Market, Phase, PositionEffect,
     ReferenceMethod, Right, Rounding, SelfTrade, SettlementMethod, Side, Step, Suspension,

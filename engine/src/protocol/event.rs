@@ -312,4 +312,6 @@ pub enum Alert {
     AwaitingUnderlying,
     #[error("the product was suspended at its settlement time, so review its settlement prices")]
     SettledWhileSuspended,
+    #[error(transparent)]
+    Wholesale(wholesale::Alert),
 }

@@ -1,5 +1,8 @@
 //! The keys, verbs and events of crosses, off-book trades and invalidation.
 
-use super::settings::{Key, keys};
+mod keys;
 
-pub(super) const KEYS: &[Key] = keys! {};
+pub(super) use keys::KEYS;
+use outcry_engine::wholesale::{Deferral, Delivery, Method, Role};
+
+super::values::variants!(Deferral, Delivery, Method, Role);
