@@ -1,6 +1,7 @@
 //! The command line. Each command has a file of its own, with its `Args` and its `run`.
 
 mod strategies;
+mod tune;
 
 use std::process::ExitCode;
 
@@ -34,6 +35,7 @@ macro_rules! commands {
 
 commands! {
     Strategies => strategies,
+    Tune => tune,
 }
 
 pub fn main() -> ExitCode {

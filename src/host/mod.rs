@@ -1,13 +1,17 @@
 //! The machine under a venue: hardware profiles, and the threads that they give to roles.
 
 mod cores;
+mod memory;
+mod needs;
 mod profile;
 mod threads;
+pub mod tune;
 mod worker;
 
 use std::{os::fd::BorrowedFd, time::Duration};
 
 pub use cores::Cores;
+pub use memory::use_huge_pages;
 pub use profile::Profile;
 pub use threads::{Host, Place, Running};
 

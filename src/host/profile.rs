@@ -1,23 +1,33 @@
 //! Hardware profiles: where roles run, and what they need of the host.
 
 use std::{
-    fs::File,
-    io::{self, Read},
+    io,
     net::{Ipv4Addr, SocketAddr},
+    path::Path,
+    sync::Arc,
     time::Duration,
 };
 
-use outcry_transport::net::{Backend, MulticastSender, Options, Sockets};
+use outcry_transport::net::{Backend, MulticastSender, Options, Sockets, XdpDevice};
 use serde::{Deserialize, Deserializer};
 
-use super::Cores;
-use crate::exit::BadInput;
+use super::{
+    Cores,
+    needs::{Clock, Isolation, Locality, Memory, Nic, Power, Sysctls, is_word},
+    tune::{self, Machine},
+};
+use crate::{
+    exit::BadInput,
+    text::{Text, quoted},
+};
 
-const BUILT_IN: [(&str, &str); 2] = [
+const BUILT_IN: [(&str, &str); 4] = [
     ("default", include_str!("../../hw-profiles/default.toml")),
     ("two-core", include_str!("../../hw-profiles/two-core.toml")),
+    ("intel-xeon", include_str!("../../hw-profiles/intel-xeon.toml")),
+    ("amd-epyc", include_str!("../../hw-profiles/amd-epyc.toml")),
 ];
-const MAX_FILE_BYTES: u64 = 1 << 20;
+const MAX_FILE_MIB: u64 = 1;
 const MAX_GATEWAYS: usize = 64;
 
 /// A hardware profile, checked for sense but not against any host.
@@ -31,6 +41,15 @@ pub struct Profile {
     pub(super) cores: Option<Placement>,
     pub(super) network: Network,
     pub(super) memory: Memory,
+    pub(super) locality: Locality,
+    pub(super) power: Power,
+    pub(super) isolation: Isolation,
+    pub(super) nic: Option<Nic>,
+    pub(super) sysctl: Sysctls,
+    pub(super) clock: Clock,
+    /// With AF_XDP, deals the card's queues to the sockets that are opened.
+    #[serde(skip)]
+    device: Option<Arc<XdpDevice>>,
 }
 
 #[derive(Clone, Debug, Default, Deserialize)]
@@ -65,6 +84,10 @@ impl Placement {
     pub(super) fn pinned(&self) -> Cores {
         self.gateways.iter().chain(&*self.matchers).chain(&*self.feeds).copied().collect()
     }
+
+    pub(super) fn all(&self) -> Cores {
+        self.pinned().iter().chain(&*self.housekeeping).copied().collect()
+    }
 }
 
 #[derive(Clone, Debug, Default, Deserialize)]
@@ -81,48 +104,69 @@ fn backend<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Backend, D::Err
     String::deserialize(deserializer)?.parse().map_err(serde::de::Error::custom)
 }
 
-#[derive(Clone, Debug, Default, Deserialize)]
-#[serde(default, deny_unknown_fields)]
-pub(super) struct Memory {
-    pub(super) lock: bool,
+/// The text of a built-in profile, or nothing.
+pub(super) fn built_in(name: &str) -> &'static str {
+    BUILT_IN.iter().find(|(built_in, _)| *built_in == name).map_or("", |(_, text)| text)
 }
 
 impl Profile {
     /// Reads a built-in profile by name, or any other by path.
     pub fn load(name: &str) -> anyhow::Result<Self> {
-        if let Some((_, text)) = BUILT_IN.iter().find(|(built_in, _)| *built_in == name) {
-            return Self::parse(text, name);
+        if Self::is_built_in(name) {
+            return Self::parse(built_in(name), name);
         }
-        let mut text = String::new();
-        let read = File::open(name).and_then(|file| file.take(MAX_FILE_BYTES + 1).read_to_string(&mut text));
-        let cause = match read {
-            Ok(len) if len as u64 <= MAX_FILE_BYTES => return Self::parse(&text, name),
-            Ok(_) => "it is over 1 MiB".to_owned(),
-            Err(error) => error.to_string(),
-        };
         let names = BUILT_IN.map(|(name, _)| name).join(", ");
-        Err(BadInput(format!("cannot read the profile {name:?}: {cause}; give a file or one of {names}"))
-            .into())
+        let text = Text::read(Path::new(name), MAX_FILE_MIB)
+            .map_err(|error| BadInput(format!("{error}; a profile is a file or one of {names}")))?;
+        Self::read(&text)
     }
 
     /// Whether `load` takes this as a name and not as a path.
     pub fn is_built_in(name: &str) -> bool {
-        BUILT_IN.iter().any(|(built_in, _)| *built_in == name)
+        !built_in(name).is_empty()
     }
 
     /// Reads a profile's text. Errors call it `name`.
     pub fn parse(text: &str, name: &str) -> anyhow::Result<Self> {
-        let mut profile: Self = toml::from_str(text).map_err(|error| {
-            let line = 1 + text
-                .bytes()
-                .take(error.span().map_or(0, |span| span.start))
-                .filter(|&b| b == b'\n')
-                .count();
-            BadInput(format!("{name}:{line}: {}", error.message().replace(char::is_control, " ")))
-        })?;
-        profile.check().map_err(|fault| BadInput(format!("{name}: {fault}")))?;
-        name.clone_into(&mut profile.name);
+        Self::read(&Text::decode(name, text.as_bytes())?)
+    }
+
+    fn read(text: &Text) -> anyhow::Result<Self> {
+        let mut profile: Self = text.toml()?;
+        profile.name = text.name().into();
+        profile
+            .check()
+            .and(profile.check_needs())
+            .map_err(|fault| BadInput(format!("{}: {fault}", text.name())))?;
+        if let (Backend::AfXdp, Some(nic)) = (profile.network.backend, &profile.nic) {
+            profile.device = Some(Arc::new(XdpDevice::new(&nic.interface, profile.gateways() as u32)));
+        }
         Ok(profile)
+    }
+
+    fn check_needs(&self) -> Result<(), String> {
+        let Self { locality, power, isolation, nic, clock, .. } = self;
+        let words = power.governor.iter().chain(&clock.source).chain(&clock.synchronised_by);
+        let mut words = words.chain(&isolation.boot_flags).chain(nic.iter().map(|nic| &nic.interface));
+        if let Some(word) = words.find(|word| !is_word(word)) {
+            return Err(format!("{} must be one word of letters, digits and _-.=,", quoted(word)));
+        }
+        let concerns_cores = [locality.one_node, locality.shared_cache, locality.whole_cores].contains(&true)
+            || [isolation.scheduler, isolation.tickless, isolation.interrupts].contains(&true)
+            || power.governor.is_some()
+            || power.max_wake_micros.is_some();
+        match nic {
+            _ if concerns_cores && self.cores.is_none() => {
+                Err("[locality], [power] and [isolation] concern pinned cores; add a [cores] table".into())
+            }
+            None if self.network.backend == Backend::AfXdp => {
+                Err("the af_xdp back end needs a card; add a [nic] table with its `interface`".into())
+            }
+            Some(nic) if nic.queues == Some(0) || nic.interrupts.as_deref() == Some(&[]) => {
+                Err("[nic] needs at least one queue, and one core for its interrupts".into())
+            }
+            _ => Ok(()),
+        }
     }
 
     fn check(&self) -> Result<(), String> {
@@ -157,7 +201,9 @@ impl Profile {
     /// The settings of each gateway's sockets.
     pub fn socket_options(&self) -> Options {
         let mut options = Options::default();
-        options.backend = self.network.backend;
+        // AF_XDP serves order entry alone, through `listen`. Other servers stay with the kernel.
+        options.backend =
+            if self.network.backend == Backend::AfXdp { Backend::Auto } else { self.network.backend };
         options.connections = self.network.connections.unwrap_or(options.connections);
         options.output_bytes = self.network.output_bytes.unwrap_or(options.output_bytes);
         options.receive_buffers = self.network.receive_buffers.unwrap_or(options.receive_buffers);
@@ -166,24 +212,32 @@ impl Profile {
         options
     }
 
-    /// Opens a gateway's sockets.
+    /// Opens an order-entry gateway's sockets.
     pub fn listen(&self, address: SocketAddr, options: &Options) -> io::Result<Sockets> {
-        Sockets::listen(address, options)
+        match &self.device {
+            Some(device) => device.listen(address, options),
+            None => Sockets::listen(address, options),
+        }
     }
 
     /// Opens a feed's socket.
     pub fn multicast(&self, interface: Ipv4Addr, ttl: u8) -> io::Result<MulticastSender> {
-        MulticastSender::open(interface, ttl)
+        match &self.device {
+            Some(device) => device.multicast(interface, ttl),
+            None => MulticastSender::open(interface, ttl),
+        }
     }
 
-    /// Logs a warning for each way in which this host falls short of the profile.
+    /// Logs a warning if this host falls short of the profile.
     pub fn warn_of_mismatches(&self) {
-        let online = std::fs::read_to_string("/sys/devices/system/cpu/online").unwrap_or_default();
-        let online: Cores = online.parse().unwrap_or_default();
-        for core in
-            self.cores.iter().flat_map(|cores| cores.pinned().to_vec()).filter(|core| !online.contains(core))
-        {
-            tracing::warn!("core {core} is not online");
+        let findings = tune::check(self, &Machine::this()).into_iter();
+        let failed: Vec<_> =
+            findings.filter(|found| found.remedy.is_some()).map(|found| found.check).collect();
+        if !failed.is_empty() {
+            let (name, failed) = (&self.name, failed.join(", "));
+            tracing::warn!(
+                "this host does not match its profile in: {failed}; see `outcry tune check {name}`"
+            );
         }
     }
 

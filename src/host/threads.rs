@@ -14,10 +14,7 @@ use std::{
 use anyhow::{Context, anyhow, ensure};
 use core_affinity::CoreId;
 use outcry_transport::ring::Doorbell;
-use rustix::{
-    mm::{MlockAllFlags, mlockall},
-    process::{Resource, Rlimit, getrlimit, setrlimit},
-};
+use rustix::process::{Resource, Rlimit, getrlimit, setrlimit};
 
 use super::{
     Cores, Profile, Role,
@@ -132,11 +129,7 @@ impl Host {
 
     /// Starts every thread that has a role.
     pub fn start(self) -> anyhow::Result<Running> {
-        if self.profile.memory.lock
-            && let Err(error) = mlockall(MlockAllFlags::CURRENT)
-        {
-            tracing::warn!("cannot lock memory: {error}; raise the limit with `ulimit -l unlimited`");
-        }
+        self.profile.memory.settle();
         let control =
             Arc::new(Control::new(self.threads.values().map(|thread| thread.doorbell.clone()).collect()));
         let ((matcher, matchers), (other, others)) = (mpsc::channel(), mpsc::channel());

@@ -14,8 +14,8 @@ fn every_shipped_profile_loads_by_name_and_by_path() {
 #[test]
 fn a_bad_profile_names_its_fault() {
     let cases = [
-        ("[threads]\nidle = 'nap'", "p.toml:2: unknown variant `nap`"),
-        ("[threads]\ngateway = 2", "p.toml:2: unknown field `gateway`"),
+        ("[threads]\nidle = 'nap'", "p.toml:2: unknown value `nap`"),
+        ("[threads]\ngateway = 2", "p.toml:2: unknown key `gateway`; did you mean `gateways`"),
         ("[threads]\ngateways = 0", "from 1 to 64 gateways"),
         ("[network]\nbackend = 'dpdk'", "p.toml:2: unknown back end"),
         ("[network]\nconnections = 0", "network.connections is 0"),
@@ -23,6 +23,11 @@ fn a_bad_profile_names_its_fault() {
         (&format!("{CORES}housekeeping = '0-99999999999'"), "is not a list of cores"),
         (&format!("{CORES}housekeeping = ''"), "at least one core"),
         (&format!("{CORES}housekeeping = '0-1'\n[threads]\nidle = 'spin'"), "core 1 spins"),
+        ("[network]\nbackend = 'af_xdp'", "add a [nic] table"),
+        ("[isolation]\ntickless = true", "add a [cores] table"),
+        ("[nic]\ninterface = '../lo'", "`../lo` must be one word"),
+        ("[sysctl]\n'vm/../../x' = 1", "is not the name of a sysctl"),
+        ("[sysctl]\nvm.swappiness = \"1'; reboot\"", "vm.swappiness must be a whole number"),
     ];
     for (text, fault) in cases {
         let error = Profile::parse(text, "p.toml").unwrap_err().to_string();

@@ -14,6 +14,13 @@ use super::table::{Closing, Table};
 const BACKLOG: i32 = 4096;
 
 pub(super) fn bind(address: SocketAddr, share_port: bool) -> io::Result<TcpListener> {
+    let socket = reserve(address, share_port)?;
+    socket.listen(BACKLOG)?;
+    Ok(socket.into())
+}
+
+/// Takes an address without listening on it.
+pub(super) fn reserve(address: SocketAddr, share_port: bool) -> io::Result<Socket> {
     let socket = Socket::new(Domain::for_address(address), Type::STREAM, None)?;
     socket.set_reuse_address(true)?;
     // Accepted sockets inherit this.
@@ -22,8 +29,7 @@ pub(super) fn bind(address: SocketAddr, share_port: bool) -> io::Result<TcpListe
     socket.set_reuse_port(share_port && address.port() != 0)?;
     socket.bind(&address.into())?;
     socket.set_reuse_port(share_port)?;
-    socket.listen(BACKLOG)?;
-    Ok(socket.into())
+    Ok(socket)
 }
 
 /// A rest from accepting. Out of descriptors, `accept` would fail as fast as it was called.

@@ -10,6 +10,7 @@ mod options;
 mod sockets;
 mod table;
 mod uring;
+mod xdp;
 
 use std::{io, os::fd::BorrowedFd};
 
@@ -17,6 +18,7 @@ pub use multicast::{MAX_DATAGRAM, MulticastReceiver, MulticastSender};
 pub use options::{Backend, Options};
 pub use sockets::{Connection, Event, Full, Sockets};
 use table::Table;
+pub use xdp::XdpDevice;
 
 /// Moves bytes between the network and the table of connections.
 trait Driver: Send {

@@ -11,6 +11,8 @@ use arrayvec::ArrayVec;
 use rustix::net::{MMsgHdr, SendAncillaryBuffer, SendFlags, SocketAddrAny, sendmmsg};
 use socket2::{Domain, Socket, Type};
 
+use super::xdp::Datagrams;
+
 /// The longest datagram that fits an Ethernet frame.
 pub const MAX_DATAGRAM: usize = 1472;
 const BATCH: usize = 16;
@@ -30,15 +32,62 @@ fn socket_on(interface: Ipv4Addr) -> io::Result<Socket> {
 /// Sends datagrams in batches. It never waits: what the kernel will not take is counted and lost,
 /// as it could be anywhere else on its way.
 pub struct MulticastSender {
-    socket: UdpSocket,
-    destinations: ArrayVec<SocketAddrAny, BATCH>,
-    datagrams: Box<[ArrayVec<u8, MAX_DATAGRAM>]>,
+    route: Route,
     dropped: u64,
+}
+
+enum Route {
+    Kernel(Box<Batch>),
+    Bypass(Box<Datagrams>),
 }
 
 impl MulticastSender {
     /// Sends from the interface that has this address. With a `ttl` of 0, nothing leaves the host.
     pub fn open(interface: Ipv4Addr, ttl: u8) -> io::Result<Self> {
+        Ok(Self { route: Route::Kernel(Box::new(Batch::open(interface, ttl)?)), dropped: 0 })
+    }
+
+    pub(super) fn bypassing(datagrams: Datagrams) -> Self {
+        Self { route: Route::Bypass(Box::new(datagrams)), dropped: 0 }
+    }
+
+    /// Adds a datagram to the batch, first flushing a full one. With AF_XDP, one that is not for a
+    /// multicast group is lost.
+    ///
+    /// # Panics
+    /// If it is longer than [`MAX_DATAGRAM`].
+    pub fn queue(&mut self, group: SocketAddrV4, datagram: &[u8]) {
+        assert!(datagram.len() <= MAX_DATAGRAM, "a datagram must fit a frame");
+        self.dropped += match &mut self.route {
+            Route::Kernel(batch) => batch.queue(group, datagram),
+            Route::Bypass(card) => u64::from(!(group.ip().is_multicast() && card.queue(group, datagram))),
+        };
+    }
+
+    /// Sends the batch in one system call.
+    #[inline]
+    pub fn flush(&mut self) {
+        match &mut self.route {
+            Route::Kernel(batch) => self.dropped += batch.flush(),
+            Route::Bypass(card) => card.flush(),
+        }
+    }
+
+    /// How many datagrams the kernel or the card refused.
+    pub fn dropped(&self) -> u64 {
+        self.dropped
+    }
+}
+
+/// Datagrams on their way to the kernel. Each method says how many it lost.
+struct Batch {
+    socket: UdpSocket,
+    destinations: ArrayVec<SocketAddrAny, BATCH>,
+    datagrams: Box<[ArrayVec<u8, MAX_DATAGRAM>]>,
+}
+
+impl Batch {
+    fn open(interface: Ipv4Addr, ttl: u8) -> io::Result<Self> {
         let socket = socket_on(interface)?;
         socket
             .set_multicast_if_v4(&interface)
@@ -49,30 +98,23 @@ impl MulticastSender {
         socket.set_multicast_ttl_v4(ttl.into())?;
         socket.set_send_buffer_size(SOCKET_BUFFER_BYTES)?;
         let datagrams = vec![ArrayVec::from([0; MAX_DATAGRAM]); BATCH].into();
-        Ok(Self { socket: socket.into(), destinations: ArrayVec::new(), datagrams, dropped: 0 })
+        Ok(Self { socket: socket.into(), destinations: ArrayVec::new(), datagrams })
     }
 
-    /// Adds a datagram to the batch, first flushing a full one.
-    ///
-    /// # Panics
-    /// If it is longer than [`MAX_DATAGRAM`].
-    pub fn queue(&mut self, group: SocketAddrV4, datagram: &[u8]) {
-        if self.destinations.is_full() {
-            self.flush();
-        }
+    fn queue(&mut self, group: SocketAddrV4, datagram: &[u8]) -> u64 {
+        let dropped = if self.destinations.is_full() { self.flush() } else { 0 };
         let copy = &mut self.datagrams[self.destinations.len()];
         copy.clear();
         copy.try_extend_from_slice(datagram).expect("a datagram fits a frame");
         self.destinations.push(group.into());
+        dropped
     }
 
-    /// Sends the batch in one system call.
     #[inline]
-    pub fn flush(&mut self) {
-        if !self.destinations.is_empty() {
-            self.dropped += self.send_batch();
-            self.destinations.clear();
-        }
+    fn flush(&mut self) -> u64 {
+        let dropped = if self.destinations.is_empty() { 0 } else { self.send_batch() };
+        self.destinations.clear();
+        dropped
     }
 
     fn send_batch(&self) -> u64 {
@@ -90,11 +132,6 @@ impl MulticastSender {
             done += sent.max(1);
         }
         dropped
-    }
-
-    /// How many datagrams the kernel refused.
-    pub fn dropped(&self) -> u64 {
-        self.dropped
     }
 }
 

@@ -13,11 +13,18 @@ pub enum Backend {
     IoUring,
     /// epoll.
     Epoll,
+    /// AF_XDP, which bypasses the kernel's TCP. Open it through an [`XdpDevice`](super::XdpDevice).
+    AfXdp,
 }
 
 impl Backend {
-    const NAMES: [(Self, &str); 3] =
-        [(Self::Auto, "auto"), (Self::IoUring, "io_uring"), (Self::Epoll, "epoll")];
+    const NAMES: [(Self, &str); 4] =
+        [(Self::Auto, "auto"), (Self::IoUring, "io_uring"), (Self::Epoll, "epoll"), (Self::AfXdp, "af_xdp")];
+
+    /// Why this process cannot use io_uring, if it cannot.
+    pub fn io_uring_refusal() -> Option<io::Error> {
+        super::uring::probe().err()
+    }
 }
 
 impl fmt::Display for Backend {

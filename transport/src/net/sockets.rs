@@ -51,7 +51,11 @@ impl Sockets {
     /// Listens on `address`. Port 0 picks a free one.
     pub fn listen(address: SocketAddr, options: &Options) -> io::Result<Self> {
         options.check()?;
-        let table = Table::new(options)?;
+        if options.backend == Backend::AfXdp {
+            return Err(io::Error::other(
+                "the af_xdp back end needs a card; name it in the hardware profile",
+            ));
+        }
         let listener = listener::bind(address, options.share_port)
             .map_err(|error| io::Error::new(error.kind(), format!("cannot listen on {address}: {error}")))?;
         let address = listener.local_addr()?;
@@ -68,7 +72,17 @@ impl Sockets {
                 (Box::new(Epoll::new(listener, options)?), Backend::Epoll, reason)
             }
         };
-        Ok(Self { driver, table, address, backend, fallback_reason })
+        Self::on(driver, address, backend, fallback_reason, options)
+    }
+
+    pub(super) fn on(
+        driver: Box<dyn Driver>,
+        address: SocketAddr,
+        backend: Backend,
+        fallback_reason: Option<String>,
+        options: &Options,
+    ) -> io::Result<Self> {
+        Ok(Self { driver, table: Table::new(options)?, address, backend, fallback_reason })
     }
 
     /// The address that it listens on.
@@ -81,7 +95,7 @@ impl Sockets {
         self.backend
     }
 
-    /// Why [`Backend::Auto`] had to use epoll, if it did.
+    /// Why [`Backend::Auto`] had to use epoll, or [`Backend::AfXdp`] has to copy frames, if so.
     pub fn fallback_reason(&self) -> Option<&str> {
         self.fallback_reason.as_deref()
     }

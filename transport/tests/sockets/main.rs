@@ -4,6 +4,7 @@ mod allocations;
 mod multicast;
 mod server;
 mod tcp;
+mod xdp;
 
 use std::{io::Write, net::SocketAddr};
 

@@ -215,7 +215,7 @@ pub fn traffic_allocates_nothing(start: Start) {
 
 /// Makes a test of each case, on servers made by `$start`.
 macro_rules! cases {
-    ($(#[$attribute:meta])* $start:expr) => {
+    ($start:expr $(, #[$attribute:meta])*) => {
         $crate::tcp::cases!(@each [$(#[$attribute])*] $start;
             split_and_coalesced_writes_arrive_as_one_run
             a_stream_survives_tiny_buffers

@@ -57,6 +57,10 @@ pub(super) struct Uring {
     links: Box<[Option<Link>]>,
 }
 
+pub(super) fn probe() -> io::Result<()> {
+    Queue::new(false).map(drop)
+}
+
 impl Uring {
     pub(super) fn new(listener: TcpListener, options: &Options) -> io::Result<Self> {
         let queue = Queue::new(options.spinning)?;

@@ -1,0 +1,12 @@
+#!/usr/bin/env bash
+# Runs the socket tests on AF_XDP, over veth pairs between network namespaces of their own.
+set -euo pipefail
+cd "$(dirname "$0")/.."
+
+if ! unshare --net true 2>/dev/null; then
+    echo "Skipped: AF_XDP needs root, to make network namespaces."
+    exit 0
+fi
+command -v ip ethtool | grep -c . | grep -q 2 || { apt-get update -qq && apt-get install -qqy iproute2 ethtool; }
+
+cargo test --quiet --locked --workspace --test sockets -- --ignored xdp::
