@@ -41,6 +41,12 @@ impl Publisher {
         })
     }
 
+    /// Sends through `sender`, such as one from an [`XdpDevice`](crate::net::XdpDevice).
+    #[must_use]
+    pub fn through(self, sender: MulticastSender) -> Self {
+        Self { sender, ..self }
+    }
+
     /// Sends a bounded number of messages, or a heartbeat if one is due. Gives the number of messages.
     #[inline]
     pub fn poll(&mut self) -> usize {

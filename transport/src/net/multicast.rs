@@ -32,45 +32,37 @@ fn socket_on(interface: Ipv4Addr) -> io::Result<Socket> {
 /// Sends datagrams in batches. It never waits: what the kernel will not take is counted and lost,
 /// as it could be anywhere else on its way.
 pub struct MulticastSender {
-    route: Route,
+    kernel: Batch,
+    /// With AF_XDP, takes all but unicast, which needs the kernel's routes.
+    pub(super) card: Option<Box<Datagrams>>,
     dropped: u64,
 }
 
-enum Route {
-    Kernel(Box<Batch>),
-    Bypass(Box<Datagrams>),
-}
-
 impl MulticastSender {
-    /// Sends from the interface that has this address. With a `ttl` of 0, nothing leaves the host.
+    /// Sends from the interface that has this address. With a `ttl` of 0, no multicast leaves the host.
     pub fn open(interface: Ipv4Addr, ttl: u8) -> io::Result<Self> {
-        Ok(Self { route: Route::Kernel(Box::new(Batch::open(interface, ttl)?)), dropped: 0 })
+        Ok(Self { kernel: Batch::open(interface, ttl)?, card: None, dropped: 0 })
     }
 
-    pub(super) fn bypassing(datagrams: Datagrams) -> Self {
-        Self { route: Route::Bypass(Box::new(datagrams)), dropped: 0 }
-    }
-
-    /// Adds a datagram to the batch, first flushing a full one. With AF_XDP, one that is not for a
-    /// multicast group is lost.
+    /// Adds a datagram to the batch, first flushing a full one.
     ///
     /// # Panics
     /// If it is longer than [`MAX_DATAGRAM`].
     pub fn queue(&mut self, group: SocketAddrV4, datagram: &[u8]) {
         assert!(datagram.len() <= MAX_DATAGRAM, "a datagram must fit a frame");
-        self.dropped += match &mut self.route {
-            Route::Kernel(batch) => batch.queue(group, datagram),
-            Route::Bypass(card) => u64::from(!(group.ip().is_multicast() && card.queue(group, datagram))),
+        self.dropped += match &mut self.card {
+            Some(card) if group.ip().is_multicast() => u64::from(!card.queue(group, datagram)),
+            _ => self.kernel.queue(group, datagram),
         };
     }
 
     /// Sends the batch in one system call.
     #[inline]
     pub fn flush(&mut self) {
-        match &mut self.route {
-            Route::Kernel(batch) => self.dropped += batch.flush(),
-            Route::Bypass(card) => card.flush(),
+        if let Some(card) = &mut self.card {
+            card.flush();
         }
+        self.dropped += self.kernel.flush();
     }
 
     /// How many datagrams the kernel or the card refused.

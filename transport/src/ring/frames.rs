@@ -299,6 +299,11 @@ impl Consumer {
         }
     }
 
+    /// How many bytes were waiting when it last looked, and the size of the ring.
+    pub fn backlog(&self) -> (usize, usize) {
+        (self.published.wrapping_sub(self.read), self.shared.capacity())
+    }
+
     /// Whether the producer has been dropped. What it published can still be read.
     pub fn is_abandoned(&self) -> bool {
         self.shared.abandoned.load(Acquire)

@@ -87,9 +87,11 @@ impl XdpDevice {
             let mut dealt = self.dealt.lock().unwrap_or_else(PoisonError::into_inner);
             let queue = Queue::bind(&card, self.server_queues + dealt.senders)?;
             dealt.senders += 1;
-            Ok(Datagrams::new(queue, card.mac, source, ttl))
+            let mut sender = MulticastSender::open(source, ttl)?;
+            sender.card = Some(Box::new(Datagrams::new(queue, card.mac, source, ttl)));
+            Ok(sender)
         };
-        open().map(MulticastSender::bypassing).map_err(|error| self.explain(&error))
+        open().map_err(|error| self.explain(&error))
     }
 
     fn explain(&self, error: &io::Error) -> io::Error {
