@@ -1,5 +1,6 @@
 //! The command line. Each command has a file of its own, with its `Args` and its `run`.
 
+mod schema;
 mod strategies;
 mod tune;
 
@@ -34,6 +35,7 @@ macro_rules! commands {
 }
 
 commands! {
+    Schema => schema,
     Strategies => strategies,
     Tune => tune,
 }

@@ -5,10 +5,13 @@ use crate::schema::{Block, FAMILIES, Family, Field, Integer, Kind, Schema, Type,
 /// Schema types that stand for the engine's type of the same name. `wire::scalar` converts the integers.
 #[rustfmt::skip]
 const ENGINE_TYPES: &[&str] = &[
-    "Account", "Basis", "CancelReason", "ClientOrderId", "Condition", "Date", "InstrumentId", "Kind", "LimitKind",
-    "Lots", "Market", "OrderId", "Part", "Phase", "PositionEffect", "Price", "ProductId", "Ratio", "Right",
-    "SelfTrade", "Side", "Stage", "Step", "Timestamp", "TradeId", "TradeKind", "TraderId",
+    "Account", "Basis", "CancelReason", "ClientOrderId", "Condition", "Date", "Exercise", "InstrumentId", "Kind",
+    "LimitKind", "Lots", "Market", "MemberId", "OrderId", "Part", "Phase", "PositionEffect",
+    "Price", "ProductId", "Ratio", "Right", "SelfTrade", "Side", "Stage", "Step", "Timestamp", "TradeId",
+    "TradeKind", "TraderId",
 ];
+const WHOLESALE_TYPES: &[&str] =
+    &["ConsentStage", "CrossId", "Deferral", "Delivery", "Doubt", "Method", "ReportId", "Role"];
 
 const DERIVE: &str = "#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]";
 
@@ -35,7 +38,7 @@ pub fn generate(schema: &Schema) -> String {
 fn enumeration(of: &Type, integer: Integer, values: &[Value]) -> String {
     let (name, base, native) = (rust_type(of), base_type(of), native(integer));
     let mut code = String::new();
-    if !ENGINE_TYPES.contains(&of.base_name()) {
+    if base == of.base_name() {
         let variants = each(values, |value| format!("#[doc = {:?}] {},", value.description, value.name));
         code = format!(
             "#[doc = {:?}] {DERIVE} #[serde(rename_all = \"kebab-case\")] #[non_exhaustive]
@@ -44,7 +47,7 @@ fn enumeration(of: &Type, integer: Integer, values: &[Value]) -> String {
         );
     }
     let variant = |value: &Value| match value.name.as_str() {
-        "None" => "None".into(),
+        "None" if of.is_optional() => "None".into(),
         name if of.is_optional() => format!("Some({base}::{name})"),
         name => format!("Self::{name}"),
     };
@@ -218,6 +221,7 @@ fn base_type(of: &Type) -> String {
     let name = of.base_name();
     match &of.kind {
         _ if ENGINE_TYPES.contains(&name) => format!("outcry_engine::{name}"),
+        _ if WHOLESALE_TYPES.contains(&name) => format!("outcry_engine::wholesale::{name}"),
         _ if name == "Boolean" => "bool".into(),
         Kind::Integer { integer, .. } => native(*integer),
         Kind::Text { length: 1 } => "char".into(),

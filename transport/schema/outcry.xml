@@ -27,6 +27,7 @@
     <type name="ShortCode" primitiveType="uint32" description="A code of the member's own; 0 is none."/>
     <type name="LegRatio" primitiveType="int32" description="Lots of the leg for each lot bought; negative to sell."/>
     <type name="Timestamp" primitiveType="uint64" description="Nanoseconds since 1970-01-01T00:00:00Z."/>
+    <type name="OptionalTimestamp" primitiveType="uint64" presence="optional" nullValue="18446744073709551615" description="Nanoseconds since 1970-01-01T00:00:00Z."/>
     <type name="Date" primitiveType="uint16" description="Days since 1970-01-01."/>
     <type name="OptionalDate" primitiveType="uint16" presence="optional" nullValue="65535" description="Days since 1970-01-01."/>
     <type name="Price" primitiveType="int64" description="A price in units of 10^-8."/>
@@ -222,6 +223,55 @@
       <validValue name="Reference" description="The reference price, for lack of anything better.">6</validValue>
       <validValue name="Operator" description="Market Services' judgement.">7</validValue>
     </enum>
+    <type name="CrossId" primitiveType="uint64" description="The public number of a request for cross."/>
+    <type name="ReportId" primitiveType="uint64" description="The number by which Market Services knows a trade report."/>
+    <type name="OptionalAmount" primitiveType="uint64" presence="optional" nullValue="18446744073709551615" description="The size of a cash leg."/>
+    <type name="OptionalMemberId" primitiveType="char" length="3" characterEncoding="ASCII" description="A member's mnemonic, or empty."/>
+    <type name="PairPassword" primitiveType="char" length="3" characterEncoding="ASCII" description="What both parties give, so that their intentions match."/>
+    <type name="PackageId" primitiveType="char" length="11" characterEncoding="ASCII" description="A package's id."/>
+    <type name="CashReference" primitiveType="char" length="16" characterEncoding="ASCII" description="The member's reference for the transaction outside the exchange."/>
+    <enum name="Role" encodingType="uint8" description="Which sides a trade report enters.">
+      <validValue name="Both" description="Both.">0</validValue>
+      <validValue name="Initiator" description="Its own, as an intention that waits for its match.">1</validValue>
+      <validValue name="Reactor" description="Its own, as an intention that matches only an initiator's.">2</validValue>
+    </enum>
+    <enum name="Deferral" encodingType="uint8" description="When the market learns of a trade.">
+      <validValue name="None" description="At once.">0</validValue>
+      <validValue name="EndOfDay" description="At the end of the day.">1</validValue>
+      <validValue name="TwoDays" description="At the end of the second trading day after this one.">2</validValue>
+    </enum>
+    <enum name="OptionalMethod" encodingType="uint8" description="How an SSTI trade was concluded.">
+      <validValue name="None" description="Not given.">0</validValue>
+      <validValue name="Voice" description="By voice.">1</validValue>
+      <validValue name="Rfq" description="By a request for quote.">2</validValue>
+    </enum>
+    <enum name="OptionalExercise" encodingType="uint8" description="When an option may be exercised.">
+      <validValue name="None" description="Not given.">0</validValue>
+      <validValue name="European" description="At expiry.">1</validValue>
+      <validValue name="American" description="At any time.">2</validValue>
+    </enum>
+    <enum name="Delivery" encodingType="uint8" description="How a contract settles.">
+      <validValue name="Cash" description="In cash.">1</validValue>
+      <validValue name="Physical" description="By delivery.">2</validValue>
+    </enum>
+    <enum name="OptionalDelivery" encodingType="uint8" description="How a contract settles.">
+      <validValue name="None" description="Not given.">0</validValue>
+      <validValue name="Cash" description="In cash.">1</validValue>
+      <validValue name="Physical" description="By delivery.">2</validValue>
+    </enum>
+    <enum name="Doubt" encodingType="uint8" description="Why a trade report waits for Market Services.">
+      <validValue name="Late" description="It was reported late.">1</validValue>
+      <validValue name="Price" description="A price is outside its range.">2</validValue>
+      <validValue name="LateAndPrice" description="Both.">3</validValue>
+    </enum>
+    <enum name="ConsentStage" encodingType="uint8" description="How a cancellation by mutual consent stands.">
+      <validValue name="Noted" description="The trader's own request or consent is noted.">1</validValue>
+      <validValue name="Asked" description="Another party asks for the trader's consent.">2</validValue>
+      <validValue name="Agreed" description="All have agreed, and Market Services will decide.">3</validValue>
+      <validValue name="Declined" description="A party or Market Services said no. The trade stands.">4</validValue>
+      <validValue name="Lapsed" description="The time for invalidating the trade has passed.">5</validValue>
+    </enum>
+    <type name="MemberId" primitiveType="char" length="3" characterEncoding="ASCII" description="A member's mnemonic."/>
     <enum name="Stream" encodingType="uint8" description="What a packet carries.">
       <validValue name="Orders" description="The order-by-order stream.">1</validValue>
       <validValue name="Snapshot" description="Part of a snapshot.">2</validValue>
@@ -333,6 +383,56 @@
       <validValue name="NotSettled" description="The instrument has no settlement price for the day.">120</validValue>
       <validValue name="BadRatio" description="An adjustment ratio must be from 0.001 to 1000, and leave strikes and sizes in range.">121</validValue>
       <validValue name="Strategy" description="The legs are not a recognised strategy; the text says which leg breaks which condition.">200</validValue>
+      <validValue name="FacilityOff" description="The product is not designated for this facility.">300</validValue>
+      <validValue name="FacilityClosed" description="The facility is closed at this time.">301</validValue>
+      <validValue name="UnsuitableContract" description="The facility does not take this kind of contract.">302</validValue>
+      <validValue name="BelowMinimum" description="The quantity is below the facility's minimum.">303</validValue>
+      <validValue name="TooManyPending" description="The member, or the partition, has as many requests waiting as it may.">304</validValue>
+      <validValue name="Irrevocable" description="A request for cross, or a report that has matched, cannot be withdrawn.">305</validValue>
+      <validValue name="NotAmendable" description="A response or a report cannot be amended; cancel it and enter another.">306</validValue>
+      <validValue name="QuoteFirst" description="A cross into a one-sided or empty book needs a recent request for quote.">320</validValue>
+      <validValue name="WaitingPeriod" description="The waiting period after the request for quote is not over.">321</validValue>
+      <validValue name="CrossByRequestOnly" description="Commodity options are crossed only by a request for cross.">322</validValue>
+      <validValue name="OutsideSpread" description="The price is outside the best bid and offer.">323</validValue>
+      <validValue name="NotInsideSpread" description="The price must be strictly inside the best bid and offer, unless they are one tick apart.">324</validValue>
+      <validValue name="BelowTouchMinimum" description="The quantity is below the minimum for a cross at the best bid or offer.">325</validValue>
+      <validValue name="UnknownCross" description="No such request for cross is running.">326</validValue>
+      <validValue name="LockedOut" description="The initiator of a request for cross, and its clients, may enter no order there until it ends.">327</validValue>
+      <validValue name="LegCount" description="The report has too few or too many legs for its kind.">340</validValue>
+      <validValue name="WrongRole" description="A Prof intention enters one side; a cross or a technical trade enters both.">341</validValue>
+      <validValue name="UnusedDetail" description="The report gives a detail that its kind does not have.">342</validValue>
+      <validValue name="AgreedInFuture" description="The time of agreement is in the future.">343</validValue>
+      <validValue name="BadPassword" description="An intention needs a password of three letters or digits.">344</validValue>
+      <validValue name="BadPackageId" description="A Prof package id is HHMMTTXXXXX: the time agreed, the number of legs, and five characters.">345</validValue>
+      <validValue name="PackageMix" description="A package holds only contracts on one underlying, and a Prof package at most one future.">346</validValue>
+      <validValue name="NotAStrategy" description="Several legs need a strategy code or a package id, unless they spread two futures.">347</validValue>
+      <validValue name="OneCounterparty" description="All legs of a strategy need the same counterparty.">348</validValue>
+      <validValue name="NoMandate" description="The counterparty has not given this member a mandate.">349</validValue>
+      <validValue name="NoReference" description="The report needs a reference for its cash leg.">350</validValue>
+      <validValue name="NoAmount" description="The report needs the size of its cash leg, or a rate between its two currencies.">351</validValue>
+      <validValue name="NoMember" description="An Against Actuals trade must name the other member.">352</validValue>
+      <validValue name="HedgeRatio" description="The two legs differ in size by more than the tolerance.">353</validValue>
+      <validValue name="AllocationLegs" description="An asset allocation buys one product and sells another.">354</validValue>
+      <validValue name="NeverTraded" description="An asset allocation needs months that have traded.">355</validValue>
+      <validValue name="LastTradingDay" description="An asset allocation is not taken on a month's last trading day.">356</validValue>
+      <validValue name="NoMethod" description="An SSTI trade must say whether it was concluded by voice or by request for quote.">357</validValue>
+      <validValue name="NoDeferral" description="The product does not offer this deferral at this size.">358</validValue>
+      <validValue name="DeferralNeedsPrincipal" description="An SSTI trade is deferred only if a party deals on its own account.">359</validValue>
+      <validValue name="NotFlex" description="A Flex contract must differ from every listed contract.">360</validValue>
+      <validValue name="FlexTerms" description="A Flex contract expires within ten years, and only an option has a style or a strike, which is above zero.">361</validValue>
+      <validValue name="UnknownReport" description="No such report waits for Market Services.">362</validValue>
+      <validValue name="UnknownTrade" description="No such trade is on record, or the trader is not a party to it.">380</validValue>
+      <validValue name="AlreadyInvalid" description="The trade has already been invalidated.">381</validValue>
+      <validValue name="BustTooLate" description="The next trading day has started, so the trade stands.">382</validValue>
+      <validValue name="InsideLimits" description="The price was inside the limits in force, so this needs exceptional circumstances.">383</validValue>
+      <validValue name="RequestTooLate" description="A request to cancel must come within 30 minutes of the trade.">384</validValue>
+      <validValue name="FuturesStand" description="A futures trade is cancelled on request only if it was a cross, a wholesale trade or an EFP.">385</validValue>
+      <validValue name="BustLots" description="The quantity must be from 1 lot to what stands of the trade, and give whole lots in each leg.">386</validValue>
+      <validValue name="AlreadyRequested" description="A request to cancel this trade is already waiting.">387</validValue>
+      <validValue name="NotRequested" description="No request to cancel this trade is waiting.">388</validValue>
+      <validValue name="NoRange" description="Give a price range or a time range, with its start not after its end.">389</validValue>
+      <validValue name="NothingSelected" description="No trade that stands is in the range.">390</validValue>
+      <validValue name="TooManySelected" description="The range holds more than 100000 trades; narrow it.">391</validValue>
     </enum>
   </types>
 
@@ -497,9 +597,114 @@
     </group>
   </sbe:message>
 
+  <sbe:message name="RequestQuote" id="120" blockLength="18" description="Asks the market for prices, and starts the waiting period of a cross. Answered by `Done`.">
+    <field name="header" id="16" type="RequestHeader"/>
+    <field name="instrument" id="18" type="InstrumentId"/>
+    <field name="lots" id="22" type="OptionalLots" description="The size to announce, if any."/>
+  </sbe:message>
+
+  <sbe:message name="RequestCross" id="121" blockLength="96" description="A request for cross, which cannot be withdrawn. Each side is accepted and filled like an order. `account` and the fields after it are the buyer's, and the `other` fields the seller's.">
+    <field name="header" id="16" type="RequestHeader"/>
+    <field name="client" id="17" type="ClientOrderId" description="The trader's own id for both sides."/>
+    <field name="instrument" id="18" type="InstrumentId"/>
+    <field name="price" id="21" type="Price"/>
+    <field name="lots" id="22" type="Lots"/>
+    <field name="account" id="30" type="Account"/>
+    <field name="public" id="31" type="Boolean" description="Marks a public order, which must give `position` and `clientAccount`."/>
+    <field name="position" id="32" type="OptionalPositionEffect"/>
+    <field name="clientAccount" id="33" type="ClientAccount"/>
+    <field name="clientCode" id="34" type="ShortCode" description="The member's short code for the client; 0 is none."/>
+    <field name="decisionMaker" id="35" type="ShortCode" description="Its short code for who made the decision; 0 is none."/>
+    <field name="executor" id="36" type="ShortCode" description="Its short code for who executed it; 0 is none."/>
+    <field name="otherAccount" id="56" type="Account" description="As `account`, for the other side."/>
+    <field name="otherPublic" id="57" type="Boolean" description="As `public`, for the other side."/>
+    <field name="otherPosition" id="58" type="OptionalPositionEffect" description="As `position`, for the other side."/>
+    <field name="otherClientAccount" id="59" type="ClientAccount" description="As `clientAccount`, for the other side."/>
+    <field name="otherClientCode" id="60" type="ShortCode" description="As `clientCode`, for the other side."/>
+    <field name="otherDecisionMaker" id="61" type="ShortCode" description="As `decisionMaker`, for the other side."/>
+    <field name="otherExecutor" id="62" type="ShortCode" description="As `executor`, for the other side."/>
+  </sbe:message>
+
+  <sbe:message name="RespondToCross" id="122" blockLength="70" description="A hidden limit order in one request for cross. `CancelOrder` withdraws it.">
+    <field name="header" id="16" type="RequestHeader"/>
+    <field name="client" id="17" type="ClientOrderId"/>
+    <field name="cross" id="63" type="CrossId"/>
+    <field name="side" id="19" type="Side"/>
+    <field name="price" id="21" type="Price"/>
+    <field name="lots" id="22" type="Lots"/>
+    <field name="account" id="30" type="Account"/>
+    <field name="public" id="31" type="Boolean" description="Marks a public order, which must give `position` and `clientAccount`."/>
+    <field name="position" id="32" type="OptionalPositionEffect"/>
+    <field name="clientAccount" id="33" type="ClientAccount"/>
+    <field name="clientCode" id="34" type="ShortCode" description="The member's short code for the client; 0 is none."/>
+    <field name="decisionMaker" id="35" type="ShortCode" description="Its short code for who made the decision; 0 is none."/>
+    <field name="executor" id="36" type="ShortCode" description="Its short code for who executed it; 0 is none."/>
+  </sbe:message>
+
+  <sbe:message name="ReportTrade" id="123" blockLength="154" description="A guaranteed cross, a Prof intention, or any other trade agreed off the book. Each side of each leg is accepted and filled like an order. A field that its kind has no use for must be null or empty.">
+    <field name="header" id="16" type="RequestHeader"/>
+    <field name="client" id="17" type="ClientOrderId" description="The trader's own id for every side."/>
+    <field name="kind" id="64" type="TradeKind"/>
+    <field name="role" id="65" type="Role"/>
+    <field name="agreed" id="66" type="OptionalTimestamp" description="When the parties agreed it, in nanoseconds since 1970; null for just now."/>
+    <field name="password" id="3" type="PairPassword"/>
+    <field name="package" id="67" type="PackageId" description="For a Prof transaction, HHMMTTXXXXX: when it was agreed, how many legs it has, and free text."/>
+    <field name="strategy" id="68" type="Code" description="The code of the recognised strategy that the legs form, or empty."/>
+    <field name="deferral" id="69" type="Deferral"/>
+    <field name="method" id="70" type="OptionalMethod"/>
+    <field name="reference" id="71" type="CashReference"/>
+    <field name="amount" id="72" type="OptionalAmount" description="The cash leg: its value for a basis trade, otherwise the quantity of the commodity."/>
+    <field name="member" id="73" type="OptionalMemberId" description="The other member in an Against Actuals trade."/>
+    <field name="rate" id="74" type="OptionalRatio" description="In an asset allocation, one unit of the second leg's currency in the first's, in units of 10^-8."/>
+    <field name="flexExpiry" id="75" type="OptionalDate" description="A Flex contract's expiry, if not that of the listed contract in its leg."/>
+    <field name="flexStrike" id="76" type="OptionalPrice" description="Its strike, likewise."/>
+    <field name="flexExercise" id="77" type="OptionalExercise" description="Its exercise style, likewise."/>
+    <field name="flexDelivery" id="78" type="OptionalDelivery" description="Its settlement, likewise."/>
+    <field name="account" id="30" type="Account" description="Of the side that each leg names. The `other` fields are for the opposite side, if the trader enters both."/>
+    <field name="public" id="31" type="Boolean" description="Marks a public order, which must give `position` and `clientAccount`."/>
+    <field name="position" id="32" type="OptionalPositionEffect"/>
+    <field name="clientAccount" id="33" type="ClientAccount"/>
+    <field name="clientCode" id="34" type="ShortCode" description="The member's short code for the client; 0 is none."/>
+    <field name="decisionMaker" id="35" type="ShortCode" description="Its short code for who made the decision; 0 is none."/>
+    <field name="executor" id="36" type="ShortCode" description="Its short code for who executed it; 0 is none."/>
+    <field name="otherAccount" id="56" type="Account" description="As `account`, for the other side."/>
+    <field name="otherPublic" id="57" type="Boolean" description="As `public`, for the other side."/>
+    <field name="otherPosition" id="58" type="OptionalPositionEffect" description="As `position`, for the other side."/>
+    <field name="otherClientAccount" id="59" type="ClientAccount" description="As `clientAccount`, for the other side."/>
+    <field name="otherClientCode" id="60" type="ShortCode" description="As `clientCode`, for the other side."/>
+    <field name="otherDecisionMaker" id="61" type="ShortCode" description="As `decisionMaker`, for the other side."/>
+    <field name="otherExecutor" id="62" type="ShortCode" description="As `executor`, for the other side."/>
+    <group name="legs" id="53" blockLength="20" dimensionType="groupSizeEncoding" description="From 1 to 40.">
+      <field name="instrument" id="18" type="InstrumentId"/>
+      <field name="side" id="19" type="Side" description="The reporter's side."/>
+      <field name="price" id="21" type="Price"/>
+      <field name="lots" id="22" type="Lots"/>
+      <field name="counterparty" id="79" type="OptionalTraderId" description="Who takes the other side under a mandate; empty if the reporter does."/>
+    </group>
+  </sbe:message>
+
+  <sbe:message name="Mandate" id="124" blockLength="22" description="Lets another member enter this trader's side of trade reports, or no longer. Answered by `Done`.">
+    <field name="header" id="16" type="RequestHeader"/>
+    <field name="client" id="17" type="ClientOrderId" description="The id under which such sides are reported to the trader."/>
+    <field name="agent" id="80" type="MemberId" description="The member."/>
+    <field name="granted" id="81" type="Boolean" description="Grants it, or takes it back."/>
+  </sbe:message>
+
+  <sbe:message name="RequestBust" id="125" blockLength="22" description="Asks for a trade to be cancelled by mutual consent. Answered by `ConsentStatus`.">
+    <field name="header" id="16" type="RequestHeader"/>
+    <field name="trade" id="82" type="TradeId"/>
+    <field name="lots" id="22" type="OptionalLots" description="How much of it; null for all."/>
+  </sbe:message>
+
+  <sbe:message name="Consent" id="126" blockLength="19" description="Answers a counterparty's `RequestBust`. Answered by `ConsentStatus`.">
+    <field name="header" id="16" type="RequestHeader"/>
+    <field name="trade" id="82" type="TradeId"/>
+    <field name="agreed" id="66" type="Boolean" description="Whether the trader agrees."/>
+  </sbe:message>
+
   <sbe:message name="OrderAccepted" id="200" blockLength="69" description="An order or one side of a quote is accepted. Any fills follow.">
     <field name="header" id="16" type="ReportHeader"/>
-    <field name="order" id="56" type="OrderId"/>
+    <field name="order" id="83" type="OrderId"/>
     <field name="client" id="17" type="ClientOrderId"/>
     <field name="instrument" id="18" type="InstrumentId"/>
     <field name="side" id="19" type="Side"/>
@@ -513,26 +718,26 @@
 
   <sbe:message name="OrderAmended" id="201" blockLength="72" description="An order has changed. Any fills follow.">
     <field name="header" id="16" type="ReportHeader"/>
-    <field name="order" id="56" type="OrderId"/>
+    <field name="order" id="83" type="OrderId"/>
     <field name="client" id="17" type="ClientOrderId"/>
     <field name="instrument" id="18" type="InstrumentId"/>
     <field name="side" id="19" type="Side"/>
     <field name="price" id="21" type="OptionalPrice" description="The limit, if it has one."/>
-    <field name="open" id="57" type="Lots" description="What it has left."/>
-    <field name="filled" id="58" type="Lots" description="What it has filled in all."/>
+    <field name="open" id="84" type="Lots" description="What it has left."/>
+    <field name="filled" id="85" type="Lots" description="What it has filled in all."/>
     <field name="timeInForce" id="23" type="TimeInForce"/>
     <field name="until" id="24" type="OptionalDate" description="Its last trading day, if it has one."/>
-    <field name="requeued" id="59" type="Boolean" description="Whether it lost its time priority."/>
+    <field name="requeued" id="86" type="Boolean" description="Whether it lost its time priority."/>
   </sbe:message>
 
   <sbe:message name="OrderCancelled" id="202" blockLength="61" description="An order is gone.">
     <field name="header" id="16" type="ReportHeader"/>
-    <field name="order" id="56" type="OrderId"/>
+    <field name="order" id="83" type="OrderId"/>
     <field name="client" id="17" type="ClientOrderId"/>
     <field name="instrument" id="18" type="InstrumentId"/>
     <field name="side" id="19" type="Side"/>
-    <field name="open" id="57" type="Lots" description="What was cancelled."/>
-    <field name="filled" id="58" type="Lots" description="What it had filled in all."/>
+    <field name="open" id="84" type="Lots" description="What was cancelled."/>
+    <field name="filled" id="85" type="Lots" description="What it had filled in all."/>
     <field name="reason" id="12" type="CancelReason"/>
   </sbe:message>
 
@@ -545,27 +750,27 @@
 
   <sbe:message name="Fill" id="204" blockLength="95" description="The trader's side of a trade.">
     <field name="header" id="16" type="ReportHeader"/>
-    <field name="order" id="56" type="OrderId"/>
+    <field name="order" id="83" type="OrderId"/>
     <field name="client" id="17" type="ClientOrderId"/>
     <field name="instrument" id="18" type="InstrumentId"/>
     <field name="side" id="19" type="Side"/>
-    <field name="trade" id="60" type="TradeId"/>
-    <field name="execution" id="61" type="TradeId" description="The strategy trade that this is a leg of; otherwise `trade`."/>
+    <field name="trade" id="82" type="TradeId"/>
+    <field name="execution" id="87" type="TradeId" description="The strategy trade that this is a leg of; otherwise `trade`."/>
     <field name="price" id="21" type="Price"/>
     <field name="lots" id="22" type="Lots"/>
-    <field name="open" id="57" type="Lots" description="What the order has left."/>
-    <field name="filled" id="58" type="Lots" description="What the order has filled in all."/>
-    <field name="day" id="62" type="Date" description="The trading day, in days since 1970."/>
-    <field name="kind" id="63" type="TradeKind"/>
-    <field name="role" id="64" type="Part"/>
-    <field name="isLeg" id="65" type="Boolean" description="The order is in a strategy, and this is one leg of a fill already reported."/>
-    <field name="isAggressor" id="66" type="Boolean" description="The order was the incoming one."/>
+    <field name="open" id="84" type="Lots" description="What the order has left."/>
+    <field name="filled" id="85" type="Lots" description="What the order has filled in all."/>
+    <field name="day" id="88" type="Date" description="The trading day, in days since 1970."/>
+    <field name="kind" id="64" type="TradeKind"/>
+    <field name="role" id="65" type="Part"/>
+    <field name="isLeg" id="89" type="Boolean" description="The order is in a strategy, and this is one leg of a fill already reported."/>
+    <field name="isAggressor" id="90" type="Boolean" description="The order was the incoming one."/>
     <field name="account" id="30" type="Account"/>
   </sbe:message>
 
   <sbe:message name="OrderTriggered" id="205" blockLength="52" description="A stop order became an ordinary one.">
     <field name="header" id="16" type="ReportHeader"/>
-    <field name="order" id="56" type="OrderId"/>
+    <field name="order" id="83" type="OrderId"/>
     <field name="client" id="17" type="ClientOrderId"/>
     <field name="instrument" id="18" type="InstrumentId"/>
     <field name="side" id="19" type="Side"/>
@@ -573,30 +778,30 @@
 
   <sbe:message name="OrderConverted" id="206" blockLength="64" description="What was left of a market-on-open order became a limit order.">
     <field name="header" id="16" type="ReportHeader"/>
-    <field name="order" id="56" type="OrderId"/>
+    <field name="order" id="83" type="OrderId"/>
     <field name="client" id="17" type="ClientOrderId"/>
     <field name="instrument" id="18" type="InstrumentId"/>
     <field name="side" id="19" type="Side"/>
     <field name="price" id="21" type="Price"/>
-    <field name="open" id="57" type="Lots" description="What it has left."/>
+    <field name="open" id="84" type="Lots" description="What it has left."/>
   </sbe:message>
 
   <sbe:message name="OrderTransferred" id="207" blockLength="74" description="An order passed to the replacement of a trader who logged out. Both are told.">
     <field name="header" id="16" type="ReportHeader"/>
-    <field name="order" id="56" type="OrderId"/>
+    <field name="order" id="83" type="OrderId"/>
     <field name="client" id="17" type="ClientOrderId"/>
     <field name="instrument" id="18" type="InstrumentId"/>
     <field name="side" id="19" type="Side"/>
     <field name="price" id="21" type="OptionalPrice" description="The limit, if it has one."/>
-    <field name="open" id="57" type="Lots" description="What it has left."/>
-    <field name="filled" id="58" type="Lots" description="What it has filled in all."/>
-    <field name="from" id="67" type="TraderId" description="Who had it."/>
-    <field name="to" id="68" type="TraderId" description="Who has it now."/>
+    <field name="open" id="84" type="Lots" description="What it has left."/>
+    <field name="filled" id="85" type="Lots" description="What it has filled in all."/>
+    <field name="from" id="91" type="TraderId" description="Who had it."/>
+    <field name="to" id="92" type="TraderId" description="Who has it now."/>
   </sbe:message>
 
   <sbe:message name="MassCancelled" id="208" blockLength="35" description="Ends a mass cancel.">
     <field name="header" id="16" type="ReportHeader"/>
-    <field name="orders" id="69" type="Count32" description="How many were cancelled."/>
+    <field name="orders" id="93" type="Count32" description="How many were cancelled."/>
   </sbe:message>
 
   <sbe:message name="Done" id="209" blockLength="31" description="Answers a request that has no other answer, and ends a mass quote.">
@@ -615,13 +820,59 @@
 
   <sbe:message name="KillSwitch" id="212" blockLength="33" description="The kill switch now stops the trader, or no longer does.">
     <field name="header" id="16" type="ReportHeader"/>
-    <field name="engaged" id="70" type="Boolean" description="Whether it is engaged."/>
-    <field name="wholeMember" id="71" type="Boolean" description="Whether it is the member's switch, and not the trader's own."/>
+    <field name="engaged" id="94" type="Boolean" description="Whether it is engaged."/>
+    <field name="wholeMember" id="95" type="Boolean" description="Whether it is the member's switch, and not the trader's own."/>
+  </sbe:message>
+
+  <sbe:message name="ReportHeld" id="220" blockLength="48" description="A trade report waits for Market Services. Its sides then fill, or are cancelled.">
+    <field name="header" id="16" type="ReportHeader"/>
+    <field name="client" id="17" type="ClientOrderId"/>
+    <field name="report" id="96" type="ReportId"/>
+    <field name="doubt" id="97" type="Doubt"/>
+  </sbe:message>
+
+  <sbe:message name="FlexContract" id="221" blockLength="82" description="Names a Flex contract to a party, before its side is accepted. The market may not know of it yet.">
+    <field name="header" id="16" type="ReportHeader"/>
+    <field name="instrument" id="18" type="InstrumentId"/>
+    <field name="product" id="38" type="ProductId"/>
+    <field name="name" id="98" type="Name"/>
+    <field name="expiry" id="99" type="OptionalDate" description="The last trading day, in days since 1970."/>
+    <field name="right" id="100" type="OptionalRight"/>
+    <field name="strike" id="101" type="OptionalPrice" description="Of an option."/>
+    <field name="exercise" id="102" type="OptionalExercise"/>
+    <field name="delivery" id="103" type="Delivery"/>
+  </sbe:message>
+
+  <sbe:message name="ConsentStatus" id="222" blockLength="44" description="How a cancellation by mutual consent stands.">
+    <field name="header" id="16" type="ReportHeader"/>
+    <field name="trade" id="82" type="TradeId"/>
+    <field name="lots" id="22" type="Lots" description="How much would be cancelled."/>
+    <field name="stage" id="104" type="ConsentStage"/>
+  </sbe:message>
+
+  <sbe:message name="CrossStarted" id="223" blockLength="59" description="The trader's request for cross has been announced.">
+    <field name="header" id="16" type="ReportHeader"/>
+    <field name="client" id="17" type="ClientOrderId"/>
+    <field name="cross" id="63" type="CrossId"/>
+    <field name="instrument" id="18" type="InstrumentId"/>
+    <field name="until" id="24" type="Timestamp" description="When responses close."/>
+  </sbe:message>
+
+  <sbe:message name="FillInvalidated" id="224" blockLength="62" description="The trader's side of a trade is cancelled, in whole or in part. No order comes back.">
+    <field name="header" id="16" type="ReportHeader"/>
+    <field name="trade" id="82" type="TradeId"/>
+    <field name="instrument" id="18" type="InstrumentId"/>
+    <field name="side" id="19" type="Side"/>
+    <field name="price" id="21" type="Price"/>
+    <field name="lots" id="22" type="Lots" description="How much is cancelled."/>
+    <field name="left" id="105" type="Lots" description="How much of the trade stands."/>
+    <field name="role" id="65" type="Part"/>
+    <field name="byConsent" id="106" type="Boolean" description="Whether the parties asked for it."/>
   </sbe:message>
 
   <sbe:message name="OrderShown" id="300" blockLength="33" description="An order joined the back of the queue at its price.">
-    <field name="time" id="72" type="Timestamp" description="When it happened, in nanoseconds since 1970."/>
-    <field name="order" id="56" type="OrderId" description="The venue's id for the order."/>
+    <field name="time" id="107" type="Timestamp" description="When it happened, in nanoseconds since 1970."/>
+    <field name="order" id="83" type="OrderId" description="The venue's id for the order."/>
     <field name="instrument" id="18" type="InstrumentId"/>
     <field name="side" id="19" type="Side"/>
     <field name="price" id="21" type="Price"/>
@@ -629,29 +880,29 @@
   </sbe:message>
 
   <sbe:message name="OrderReduced" id="301" blockLength="37" description="An order shows less, by a trade, an amendment or a cancellation. It keeps its place.">
-    <field name="time" id="72" type="Timestamp" description="When it happened, in nanoseconds since 1970."/>
-    <field name="order" id="56" type="OrderId" description="The venue's id for the order."/>
+    <field name="time" id="107" type="Timestamp" description="When it happened, in nanoseconds since 1970."/>
+    <field name="order" id="83" type="OrderId" description="The venue's id for the order."/>
     <field name="instrument" id="18" type="InstrumentId"/>
     <field name="side" id="19" type="Side"/>
     <field name="price" id="21" type="Price"/>
-    <field name="by" id="73" type="Lots" description="How much less it shows."/>
-    <field name="left" id="74" type="Lots" description="What it still shows. With 0 it has gone."/>
+    <field name="by" id="108" type="Lots" description="How much less it shows."/>
+    <field name="left" id="105" type="Lots" description="What it still shows. With 0 it has gone."/>
   </sbe:message>
 
   <sbe:message name="TradePrinted" id="302" blockLength="43" description="A trade. It changes no book: `OrderReduced` does that.">
-    <field name="time" id="72" type="Timestamp" description="When it happened, in nanoseconds since 1970."/>
-    <field name="trade" id="60" type="TradeId"/>
-    <field name="execution" id="61" type="TradeId" description="The strategy trade that this is a leg of; otherwise `trade`."/>
+    <field name="time" id="107" type="Timestamp" description="When it happened, in nanoseconds since 1970."/>
+    <field name="trade" id="82" type="TradeId"/>
+    <field name="execution" id="87" type="TradeId" description="The strategy trade that this is a leg of; otherwise `trade`."/>
     <field name="instrument" id="18" type="InstrumentId"/>
     <field name="price" id="21" type="OptionalPrice" description="Null for the kinds of trade whose price is not published."/>
     <field name="lots" id="22" type="Lots"/>
-    <field name="kind" id="63" type="TradeKind"/>
-    <field name="role" id="64" type="Part"/>
-    <field name="aggressor" id="75" type="OptionalSide" description="The side of the incoming order, if there was one."/>
+    <field name="kind" id="64" type="TradeKind"/>
+    <field name="role" id="65" type="Part"/>
+    <field name="aggressor" id="109" type="OptionalSide" description="The side of the incoming order, if there was one."/>
   </sbe:message>
 
   <sbe:message name="ImpliedPrice" id="303" blockLength="29" description="The best price that strategies imply in an outright.">
-    <field name="time" id="72" type="Timestamp" description="When it happened, in nanoseconds since 1970."/>
+    <field name="time" id="107" type="Timestamp" description="When it happened, in nanoseconds since 1970."/>
     <field name="instrument" id="18" type="InstrumentId"/>
     <field name="side" id="19" type="Side"/>
     <field name="price" id="21" type="OptionalPrice" description="Null if there is none now."/>
@@ -659,190 +910,246 @@
   </sbe:message>
 
   <sbe:message name="IndicativeOpening" id="304" blockLength="28" description="The price and volume at which a book would open.">
-    <field name="time" id="72" type="Timestamp" description="When it happened, in nanoseconds since 1970."/>
+    <field name="time" id="107" type="Timestamp" description="When it happened, in nanoseconds since 1970."/>
     <field name="instrument" id="18" type="InstrumentId"/>
     <field name="price" id="21" type="OptionalPrice" description="Null if nothing would trade."/>
     <field name="volume" id="45" type="Volume"/>
   </sbe:message>
 
-  <sbe:message name="Statistics" id="305" blockLength="60" description="An instrument's trading on the book today. Sent in snapshots and on the depth stream.">
-    <field name="time" id="72" type="Timestamp" description="When it happened, in nanoseconds since 1970."/>
+  <sbe:message name="Statistics" id="305" blockLength="60" description="An instrument's trading on the book today. Sent in snapshots, on the depth stream and after an invalidation.">
+    <field name="time" id="107" type="Timestamp" description="When it happened, in nanoseconds since 1970."/>
     <field name="instrument" id="18" type="InstrumentId"/>
-    <field name="open" id="57" type="OptionalPrice" description="The first price."/>
-    <field name="high" id="76" type="OptionalPrice" description="The highest price."/>
-    <field name="low" id="77" type="OptionalPrice" description="The lowest price."/>
-    <field name="last" id="78" type="OptionalPrice" description="The latest price."/>
+    <field name="open" id="84" type="OptionalPrice" description="The first price."/>
+    <field name="high" id="110" type="OptionalPrice" description="The highest price."/>
+    <field name="low" id="111" type="OptionalPrice" description="The lowest price."/>
+    <field name="last" id="112" type="OptionalPrice" description="The latest price."/>
     <field name="volume" id="45" type="Volume"/>
-    <field name="trades" id="79" type="Number" description="How many trades."/>
+    <field name="trades" id="113" type="Number" description="How many trades."/>
   </sbe:message>
 
   <sbe:message name="ProductDefined" id="310" blockLength="47" description="A product is new, or its terms changed. Its tick bands follow.">
-    <field name="time" id="72" type="Timestamp" description="When it happened, in nanoseconds since 1970."/>
+    <field name="time" id="107" type="Timestamp" description="When it happened, in nanoseconds since 1970."/>
     <field name="product" id="38" type="ProductId"/>
-    <field name="name" id="80" type="Name"/>
-    <field name="kind" id="63" type="Kind"/>
-    <field name="market" id="81" type="OptionalMarket"/>
-    <field name="currency" id="82" type="Currency"/>
+    <field name="name" id="98" type="Name"/>
+    <field name="kind" id="64" type="Kind"/>
+    <field name="market" id="114" type="OptionalMarket"/>
+    <field name="currency" id="115" type="Currency"/>
   </sbe:message>
 
   <sbe:message name="TickBand" id="311" blockLength="26" description="A coarser price step for a product's outrights.">
-    <field name="time" id="72" type="Timestamp" description="When it happened, in nanoseconds since 1970."/>
+    <field name="time" id="107" type="Timestamp" description="When it happened, in nanoseconds since 1970."/>
     <field name="product" id="38" type="ProductId"/>
-    <field name="from" id="67" type="Price" description="The price from which it applies, upward."/>
-    <field name="tick" id="83" type="Price" description="The step."/>
+    <field name="from" id="91" type="Price" description="The price from which it applies, upward."/>
+    <field name="tick" id="116" type="Price" description="The step."/>
   </sbe:message>
 
   <sbe:message name="InstrumentListed" id="312" blockLength="90" description="An instrument is new, or its terms changed. A strategy's legs follow.">
-    <field name="time" id="72" type="Timestamp" description="When it happened, in nanoseconds since 1970."/>
+    <field name="time" id="107" type="Timestamp" description="When it happened, in nanoseconds since 1970."/>
     <field name="instrument" id="18" type="InstrumentId"/>
     <field name="product" id="38" type="ProductId"/>
-    <field name="name" id="80" type="Name"/>
-    <field name="contract" id="84" type="ContractKind"/>
-    <field name="expiry" id="85" type="OptionalDate" description="Of a future or an option: the last trading day, in days since 1970."/>
-    <field name="right" id="86" type="OptionalRight"/>
-    <field name="strike" id="87" type="OptionalPrice" description="Of an option."/>
+    <field name="name" id="98" type="Name"/>
+    <field name="contract" id="117" type="ContractKind"/>
+    <field name="expiry" id="99" type="OptionalDate" description="Of a future or an option: the last trading day, in days since 1970."/>
+    <field name="right" id="100" type="OptionalRight"/>
+    <field name="strike" id="101" type="OptionalPrice" description="Of an option."/>
     <field name="code" id="50" type="Code" description="Of a strategy: the code that it trades under."/>
-    <field name="clearingCode" id="88" type="Code" description="Of a strategy: the code that it clears under."/>
-    <field name="legs" id="89" type="Count8" description="Of a strategy: how many legs, a hedge included."/>
-    <field name="future" id="90" type="OptionalInstrumentId" description="Of an EFP book: its future."/>
-    <field name="tick" id="83" type="Price" description="The least price step."/>
-    <field name="multiplier" id="91" type="Ratio" description="What one lot gains for a price move of 1, in units of 10^-8."/>
-    <field name="reference" id="92" type="Price" description="The previous settlement price, or the first fair value."/>
-    <field name="flex" id="93" type="Boolean" description="It trades only off the book."/>
+    <field name="clearingCode" id="118" type="Code" description="Of a strategy: the code that it clears under."/>
+    <field name="legs" id="119" type="Count8" description="Of a strategy: how many legs, a hedge included."/>
+    <field name="future" id="120" type="OptionalInstrumentId" description="Of an EFP book: its future."/>
+    <field name="tick" id="116" type="Price" description="The least price step."/>
+    <field name="multiplier" id="121" type="Ratio" description="What one lot gains for a price move of 1, in units of 10^-8."/>
+    <field name="reference" id="71" type="Price" description="The previous settlement price, or the first fair value."/>
+    <field name="flex" id="122" type="Boolean" description="It trades only off the book."/>
   </sbe:message>
 
   <sbe:message name="StrategyLeg" id="313" blockLength="21" description="One leg of a strategy, seen from the buy side.">
-    <field name="time" id="72" type="Timestamp" description="When it happened, in nanoseconds since 1970."/>
-    <field name="strategy" id="94" type="InstrumentId" description="The strategy."/>
-    <field name="index" id="95" type="Count8" description="Counts from 0."/>
+    <field name="time" id="107" type="Timestamp" description="When it happened, in nanoseconds since 1970."/>
+    <field name="strategy" id="68" type="InstrumentId" description="The strategy."/>
+    <field name="index" id="123" type="Count8" description="Counts from 0."/>
     <field name="instrument" id="18" type="InstrumentId" description="The leg."/>
     <field name="ratio" id="54" type="LegRatio"/>
   </sbe:message>
 
   <sbe:message name="StrategyHedge" id="314" blockLength="28" description="The terms of a strategy's leg in the underlying.">
-    <field name="time" id="72" type="Timestamp" description="When it happened, in nanoseconds since 1970."/>
-    <field name="strategy" id="94" type="InstrumentId" description="The strategy."/>
+    <field name="time" id="107" type="Timestamp" description="When it happened, in nanoseconds since 1970."/>
+    <field name="strategy" id="68" type="InstrumentId" description="The strategy."/>
     <field name="delta" id="46" type="Ratio" description="The options' delta without its sign, in units of 10^-8."/>
     <field name="price" id="21" type="Price"/>
   </sbe:message>
 
   <sbe:message name="InstrumentDelisted" id="315" blockLength="12" description="An instrument expired or was withdrawn. Its orders have already gone.">
-    <field name="time" id="72" type="Timestamp" description="When it happened, in nanoseconds since 1970."/>
+    <field name="time" id="107" type="Timestamp" description="When it happened, in nanoseconds since 1970."/>
     <field name="instrument" id="18" type="InstrumentId"/>
   </sbe:message>
 
   <sbe:message name="PhaseChanged" id="320" blockLength="11" description="A product's phase. A strategy follows the most restrictive among its legs.">
-    <field name="time" id="72" type="Timestamp" description="When it happened, in nanoseconds since 1970."/>
+    <field name="time" id="107" type="Timestamp" description="When it happened, in nanoseconds since 1970."/>
     <field name="product" id="38" type="ProductId"/>
-    <field name="phase" id="96" type="Phase"/>
+    <field name="phase" id="124" type="Phase"/>
   </sbe:message>
 
   <sbe:message name="DayStarted" id="321" blockLength="12" description="A product's statistics start again.">
-    <field name="time" id="72" type="Timestamp" description="When it happened, in nanoseconds since 1970."/>
+    <field name="time" id="107" type="Timestamp" description="When it happened, in nanoseconds since 1970."/>
     <field name="product" id="38" type="ProductId"/>
-    <field name="day" id="62" type="Date"/>
+    <field name="day" id="88" type="Date"/>
   </sbe:message>
 
   <sbe:message name="DayClosed" id="322" blockLength="12" description="A product's trading day is over.">
-    <field name="time" id="72" type="Timestamp" description="When it happened, in nanoseconds since 1970."/>
+    <field name="time" id="107" type="Timestamp" description="When it happened, in nanoseconds since 1970."/>
     <field name="product" id="38" type="ProductId"/>
-    <field name="day" id="62" type="Date"/>
+    <field name="day" id="88" type="Date"/>
   </sbe:message>
 
   <sbe:message name="Rescheduled" id="323" blockLength="19" description="A step of the timetable has moved, or a resumption has a time.">
-    <field name="time" id="72" type="Timestamp" description="When it happened, in nanoseconds since 1970."/>
+    <field name="time" id="107" type="Timestamp" description="When it happened, in nanoseconds since 1970."/>
     <field name="product" id="38" type="ProductId"/>
-    <field name="step" id="97" type="Step"/>
-    <field name="at" id="98" type="Timestamp" description="Its new time."/>
+    <field name="step" id="125" type="Step"/>
+    <field name="at" id="126" type="Timestamp" description="Its new time."/>
   </sbe:message>
 
   <sbe:message name="ConditionDeclared" id="324" blockLength="11" description="Market Services declared a market condition.">
-    <field name="time" id="72" type="Timestamp" description="When it happened, in nanoseconds since 1970."/>
+    <field name="time" id="107" type="Timestamp" description="When it happened, in nanoseconds since 1970."/>
     <field name="product" id="38" type="ProductId"/>
-    <field name="condition" id="99" type="Condition"/>
+    <field name="condition" id="127" type="Condition"/>
   </sbe:message>
 
   <sbe:message name="LimitsRelaxed" id="325" blockLength="19" description="Market Services widened, lifted or restored a limit.">
-    <field name="time" id="72" type="Timestamp" description="When it happened, in nanoseconds since 1970."/>
+    <field name="time" id="107" type="Timestamp" description="When it happened, in nanoseconds since 1970."/>
     <field name="product" id="38" type="ProductId"/>
-    <field name="limit" id="100" type="LimitKind"/>
-    <field name="factor" id="101" type="OptionalRatio" description="What the limit is multiplied by, in units of 10^-8; null if it is lifted."/>
+    <field name="limit" id="128" type="LimitKind"/>
+    <field name="factor" id="129" type="OptionalRatio" description="What the limit is multiplied by, in units of 10^-8; null if it is lifted."/>
   </sbe:message>
 
   <sbe:message name="UnderlyingPrice" id="326" blockLength="21" description="A stock's price or an index's level.">
-    <field name="time" id="72" type="Timestamp" description="When it happened, in nanoseconds since 1970."/>
+    <field name="time" id="107" type="Timestamp" description="When it happened, in nanoseconds since 1970."/>
     <field name="instrument" id="18" type="InstrumentId"/>
     <field name="price" id="21" type="Price"/>
-    <field name="official" id="102" type="Boolean" description="It is the day's official close."/>
+    <field name="official" id="130" type="Boolean" description="It is the day's official close."/>
   </sbe:message>
 
   <sbe:message name="SettlementPrice" id="327" blockLength="24" description="A daily settlement price.">
-    <field name="time" id="72" type="Timestamp" description="When it happened, in nanoseconds since 1970."/>
+    <field name="time" id="107" type="Timestamp" description="When it happened, in nanoseconds since 1970."/>
     <field name="instrument" id="18" type="InstrumentId"/>
-    <field name="day" id="62" type="Date"/>
+    <field name="day" id="88" type="Date"/>
     <field name="price" id="21" type="Price"/>
-    <field name="stage" id="103" type="Stage"/>
-    <field name="basis" id="104" type="Basis"/>
+    <field name="stage" id="104" type="Stage"/>
+    <field name="basis" id="131" type="Basis"/>
   </sbe:message>
 
   <sbe:message name="ClosingPrice" id="328" blockLength="22" description="The price at the close of a product that settled earlier.">
-    <field name="time" id="72" type="Timestamp" description="When it happened, in nanoseconds since 1970."/>
+    <field name="time" id="107" type="Timestamp" description="When it happened, in nanoseconds since 1970."/>
     <field name="instrument" id="18" type="InstrumentId"/>
-    <field name="day" id="62" type="Date"/>
+    <field name="day" id="88" type="Date"/>
     <field name="price" id="21" type="Price"/>
   </sbe:message>
 
   <sbe:message name="ProductAdjusted" id="329" blockLength="18" description="A corporate action. Each instrument is listed again with its new terms.">
-    <field name="time" id="72" type="Timestamp" description="When it happened, in nanoseconds since 1970."/>
+    <field name="time" id="107" type="Timestamp" description="When it happened, in nanoseconds since 1970."/>
     <field name="product" id="38" type="ProductId"/>
     <field name="ratio" id="54" type="Ratio" description="What strikes are multiplied by and sizes divided by, in units of 10^-8."/>
   </sbe:message>
 
+  <sbe:message name="QuoteRequested" id="340" blockLength="16" description="A member asks for prices.">
+    <field name="time" id="107" type="Timestamp" description="When it happened, in nanoseconds since 1970."/>
+    <field name="instrument" id="18" type="InstrumentId"/>
+    <field name="lots" id="22" type="OptionalLots" description="The size, if it gave one."/>
+  </sbe:message>
+
+  <sbe:message name="CrossAnnounced" id="341" blockLength="28" description="A request for cross is open to responses.">
+    <field name="time" id="107" type="Timestamp" description="When it happened, in nanoseconds since 1970."/>
+    <field name="cross" id="63" type="CrossId"/>
+    <field name="instrument" id="18" type="InstrumentId"/>
+    <field name="until" id="24" type="Timestamp" description="When responses close."/>
+  </sbe:message>
+
+  <sbe:message name="CrossEnded" id="342" blockLength="20" description="A request for cross is over.">
+    <field name="time" id="107" type="Timestamp" description="When it happened, in nanoseconds since 1970."/>
+    <field name="cross" id="63" type="CrossId"/>
+    <field name="instrument" id="18" type="InstrumentId"/>
+  </sbe:message>
+
+  <sbe:message name="DeferredTrade" id="343" blockLength="41" description="A trade whose publication was deferred.">
+    <field name="time" id="107" type="Timestamp" description="When it happened, in nanoseconds since 1970."/>
+    <field name="trade" id="82" type="TradeId"/>
+    <field name="instrument" id="18" type="InstrumentId"/>
+    <field name="price" id="21" type="Price"/>
+    <field name="lots" id="22" type="Lots"/>
+    <field name="kind" id="64" type="TradeKind"/>
+    <field name="executed" id="132" type="Timestamp" description="When it took place."/>
+  </sbe:message>
+
+  <sbe:message name="FlexTerms" id="344" blockLength="18" description="Follows the listing of a Flex contract, and comes again when it becomes fungible.">
+    <field name="time" id="107" type="Timestamp" description="When it happened, in nanoseconds since 1970."/>
+    <field name="instrument" id="18" type="InstrumentId"/>
+    <field name="exercise" id="102" type="OptionalExercise"/>
+    <field name="delivery" id="103" type="Delivery"/>
+    <field name="twin" id="133" type="OptionalInstrumentId" description="The listed contract that now has the same terms."/>
+  </sbe:message>
+
+  <sbe:message name="FacilityVolume" id="345" blockLength="22" description="A product's lots so far today in one kind of off-book trade.">
+    <field name="time" id="107" type="Timestamp" description="When it happened, in nanoseconds since 1970."/>
+    <field name="product" id="38" type="ProductId"/>
+    <field name="day" id="88" type="Date"/>
+    <field name="kind" id="64" type="TradeKind"/>
+    <field name="volume" id="45" type="Volume"/>
+    <field name="closing" id="134" type="Boolean" description="It is the day's last total, which alone counts deferred trades."/>
+  </sbe:message>
+
+  <sbe:message name="TradeInvalidated" id="346" blockLength="30" description="A trade is cancelled, in whole or in part. `Statistics` follow if they change.">
+    <field name="time" id="107" type="Timestamp" description="When it happened, in nanoseconds since 1970."/>
+    <field name="trade" id="82" type="TradeId"/>
+    <field name="instrument" id="18" type="InstrumentId"/>
+    <field name="lots" id="22" type="Lots" description="How much is cancelled."/>
+    <field name="left" id="105" type="Lots" description="How much of the trade stands."/>
+    <field name="kind" id="64" type="TradeKind"/>
+    <field name="role" id="65" type="Part"/>
+  </sbe:message>
+
   <sbe:message name="BestPrices" id="400" blockLength="44" description="The best bid and offer of explicit orders.">
-    <field name="time" id="72" type="Timestamp" description="When it happened, in nanoseconds since 1970."/>
+    <field name="time" id="107" type="Timestamp" description="When it happened, in nanoseconds since 1970."/>
     <field name="instrument" id="18" type="InstrumentId"/>
     <field name="bidPrice" id="41" type="OptionalPrice"/>
-    <field name="bidVolume" id="105" type="Volume"/>
+    <field name="bidVolume" id="135" type="Volume"/>
     <field name="askPrice" id="43" type="OptionalPrice"/>
-    <field name="askVolume" id="106" type="Volume"/>
+    <field name="askVolume" id="136" type="Volume"/>
   </sbe:message>
 
   <sbe:message name="Depth" id="401" blockLength="12" description="An instrument's best price levels, which replace all earlier ones.">
-    <field name="time" id="72" type="Timestamp" description="When it happened, in nanoseconds since 1970."/>
+    <field name="time" id="107" type="Timestamp" description="When it happened, in nanoseconds since 1970."/>
     <field name="instrument" id="18" type="InstrumentId"/>
-    <group name="bids" id="107" blockLength="20" dimensionType="groupSizeEncoding" description="Up to 10, best first.">
+    <group name="bids" id="137" blockLength="20" dimensionType="groupSizeEncoding" description="Up to 10, best first.">
       <field name="price" id="21" type="Price"/>
       <field name="volume" id="45" type="Volume"/>
-      <field name="orders" id="69" type="Count32" description="How many orders."/>
+      <field name="orders" id="93" type="Count32" description="How many orders."/>
     </group>
-    <group name="asks" id="108" blockLength="20" dimensionType="groupSizeEncoding" description="Up to 10, best first.">
+    <group name="asks" id="138" blockLength="20" dimensionType="groupSizeEncoding" description="Up to 10, best first.">
       <field name="price" id="21" type="Price"/>
       <field name="volume" id="45" type="Volume"/>
-      <field name="orders" id="69" type="Count32" description="How many orders."/>
+      <field name="orders" id="93" type="Count32" description="How many orders."/>
     </group>
   </sbe:message>
 
   <sbe:message name="Packet" id="420" blockLength="33" description="Starts every datagram, and every run of messages over TCP. With a `count` of 0 it is a heartbeat.">
-    <field name="epoch" id="109" type="Number" description="Rises whenever the feed restarts, on this node or another."/>
-    <field name="sequence" id="110" type="Number" description="The number of the first message that follows, or of the next to come. Each stream of an epoch, and each snapshot, counts from 1."/>
-    <field name="asOf" id="111" type="Number" description="In a snapshot and on the depth stream: the last order-by-order message that it reflects."/>
+    <field name="epoch" id="139" type="Number" description="Rises whenever the feed restarts, on this node or another."/>
+    <field name="sequence" id="140" type="Number" description="The number of the first message that follows, or of the next to come. Each stream of an epoch, and each snapshot, counts from 1."/>
+    <field name="asOf" id="141" type="Number" description="In a snapshot and on the depth stream: the last order-by-order message that it reflects."/>
     <field name="total" id="37" type="Count32" description="In a snapshot: how many messages it has."/>
     <field name="partition" id="7" type="Partition"/>
-    <field name="count" id="112" type="Count16" description="How many messages follow."/>
-    <field name="stream" id="113" type="Stream"/>
+    <field name="count" id="142" type="Count16" description="How many messages follow."/>
+    <field name="stream" id="143" type="Stream"/>
   </sbe:message>
 
   <sbe:message name="ChannelInfo" id="421" blockLength="34" description="Greets a connection to the feed's TCP service, with the multicast groups.">
-    <field name="epoch" id="109" type="Number" description="The feed's epoch."/>
+    <field name="epoch" id="139" type="Number" description="The feed's epoch."/>
     <field name="partition" id="7" type="Partition"/>
-    <field name="addressA" id="114" type="Address" description="Of line A, as a number: 239.0.0.1 is 0xEF000001."/>
-    <field name="portA" id="115" type="Port" description="Of line A."/>
-    <field name="addressB" id="116" type="Address" description="Of line B."/>
-    <field name="portB" id="117" type="Port" description="Of line B."/>
-    <field name="snapshotAddress" id="118" type="Address" description="Of the snapshot stream."/>
-    <field name="snapshotPort" id="119" type="Port" description="Of the snapshot stream."/>
-    <field name="depthAddress" id="120" type="Address" description="Of the depth stream."/>
-    <field name="depthPort" id="121" type="Port" description="Of the depth stream."/>
+    <field name="addressA" id="144" type="Address" description="Of line A, as a number: 239.0.0.1 is 0xEF000001."/>
+    <field name="portA" id="145" type="Port" description="Of line A."/>
+    <field name="addressB" id="146" type="Address" description="Of line B."/>
+    <field name="portB" id="147" type="Port" description="Of line B."/>
+    <field name="snapshotAddress" id="148" type="Address" description="Of the snapshot stream."/>
+    <field name="snapshotPort" id="149" type="Port" description="Of the snapshot stream."/>
+    <field name="depthAddress" id="150" type="Address" description="Of the depth stream."/>
+    <field name="depthPort" id="151" type="Port" description="Of the depth stream."/>
   </sbe:message>
 
   <sbe:message name="RecoveryRefused" id="422" blockLength="1" description="The feed's TCP service cannot do what was asked.">
@@ -850,12 +1157,12 @@
   </sbe:message>
 
   <sbe:message name="Retransmit" id="450" blockLength="20" description="Asks for messages of the order-by-order stream again.">
-    <field name="epoch" id="109" type="Number" description="The epoch that they belong to."/>
-    <field name="from" id="67" type="Number" description="The first one."/>
-    <field name="count" id="112" type="Count32" description="How many, from 1 to 10000."/>
+    <field name="epoch" id="139" type="Number" description="The epoch that they belong to."/>
+    <field name="from" id="91" type="Number" description="The first one."/>
+    <field name="count" id="142" type="Count32" description="How many, from 1 to 10000."/>
   </sbe:message>
 
   <sbe:message name="SnapshotRequest" id="451" blockLength="1" description="Asks for a snapshot.">
-    <field name="follow" id="122" type="Boolean" description="Then go on sending the order-by-order stream, from where the snapshot ends."/>
+    <field name="follow" id="152" type="Boolean" description="Then go on sending the order-by-order stream, from where the snapshot ends."/>
   </sbe:message>
 </sbe:messageSchema>

@@ -4,7 +4,7 @@ use outcry_engine::{
     Contract, Event, HedgeTerms, Leg, Listing, Publication, Ratio, Relief, Timestamp, Trade,
 };
 
-use super::codecs::*;
+use super::{codecs::*, wholesale};
 
 impl FeedMessage {
     /// The message for an event, if it is public.
@@ -61,6 +61,7 @@ impl FeedMessage {
                 ClosingPrice { time, instrument, day, price }.into()
             }
             Event::Adjusted { product, ratio } => ProductAdjusted { time, product, ratio }.into(),
+            Event::Wholesale(ref event) => wholesale::market_data(time, event)?,
             _ => return None,
         })
     }
@@ -77,7 +78,7 @@ fn printed(time: Timestamp, trade: &Trade) -> Option<TradePrinted> {
     Some(TradePrinted { time, trade, execution, instrument, price, lots, kind, role, aggressor })
 }
 
-fn listed(time: Timestamp, listing: &Listing) -> InstrumentListed {
+pub(super) fn listed(time: Timestamp, listing: &Listing) -> InstrumentListed {
     let Listing { instrument, product, name, contract, tick, multiplier, reference, flex } = *listing;
     let of = |contract| InstrumentListed {
         time,

@@ -2,6 +2,7 @@
 //!
 //! The message structs and their codecs are generated from `schema/outcry.xml`.
 
+mod audit;
 mod frame;
 mod group;
 mod inbound;
@@ -10,6 +11,7 @@ mod record;
 mod reports;
 mod requests;
 mod scalar;
+mod wholesale;
 
 use std::{fmt::Display, io::Write, ops::RangeInclusive};
 

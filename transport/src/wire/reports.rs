@@ -2,7 +2,7 @@
 
 use outcry_engine::{Event, OrderRef, Owner, Reject, Side, Trade, TraderId};
 
-use super::{codecs::*, explain, scalar::Scalar};
+use super::{codecs::*, explain, scalar::Scalar, wholesale};
 
 /// The most traders that one event is reported to.
 pub(super) const READERS: usize = 2;
@@ -24,6 +24,7 @@ pub(super) fn readers(event: &Event) -> [Option<TraderId>; READERS] {
         | Event::ProtectionTripped { trader, .. }
         | Event::Killed { trader, .. } => [Some(trader), None],
         Event::Trade(ref trade) => Side::BOTH.map(|side| trade.party(side).map(|party| party.trader)),
+        Event::Wholesale(ref event) => wholesale::readers(event),
         _ => [None, None],
     }
 }
@@ -70,6 +71,7 @@ pub(super) fn report(event: &Event, seat: usize, header: ReportHeader) -> Option
             KillSwitch { header, engaged, whole_member: matches!(by, Owner::Member(_)) }.into()
         }
         Event::Trade(ref trade) => fill(trade, Side::BOTH[seat], header)?.into(),
+        Event::Wholesale(ref event) => wholesale::report(event, seat, header)?,
         _ => return None,
     })
 }

@@ -5,10 +5,15 @@ use std::{borrow::Cow, time::Duration};
 use bumpalo::Bump;
 use outcry_engine::{
     self as engine, Amend, ContingentOrder, Date, Filter, HedgeTerms, Leg, Lifetime, Lots, NewOrder,
-    OrderPrice, Price, Protection, Quote,
+    OrderPrice, Price, Protection, Quote, wholesale::Request as Facility,
 };
 
-use super::{Fixed, Group, MAX_FRAME, Message, codecs::*};
+use super::{
+    Fixed, Group, MAX_FRAME, Message,
+    audit::{audit_of, audited},
+    codecs::*,
+    wholesale,
+};
 
 /// Why a request cannot be sent.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
@@ -18,28 +23,6 @@ pub enum EncodeError {
     TooLong(usize),
     #[error("this version of the schema cannot carry the request")]
     Unsupported,
-}
-
-/// The [`engine::Audit`] in a message's fields.
-macro_rules! audit_of {
-    ($message:expr) => {
-        engine::Audit {
-            public: $message.public,
-            position: $message.position,
-            client_account: $message.client_account,
-            client_code: $message.client_code,
-            decision_maker: $message.decision_maker,
-            executor: $message.executor,
-        }
-    };
-}
-
-/// A message with these fields, and those of an [`engine::Audit`].
-macro_rules! audited {
-    ($audit:expr, $name:ident { $($field:ident $(: $value:expr)?),* $(,)? }) => {{
-        let engine::Audit { public, position, client_account, client_code, decision_maker, executor } = $audit;
-        $name { $($field $(: $value)?,)* public, position, client_account, client_code, decision_maker, executor }
-    }};
 }
 
 impl Request<'_> {
@@ -107,6 +90,23 @@ impl Request<'_> {
                 account: it.account,
                 audit: audit_of!(it),
             },
+            Self::RequestQuote(RequestQuote { instrument, lots, .. }) => {
+                To::Wholesale(Facility::RequestQuote { instrument, lots })
+            }
+            Self::RequestCross(ref it) => To::Wholesale(Facility::RequestCross(wholesale::cross(it))),
+            Self::RespondToCross(ref it) => To::Wholesale(Facility::Respond(wholesale::response(it))),
+            Self::ReportTrade(ref it) => {
+                To::Wholesale(Facility::Report(wholesale::trade_report(it, scratch)))
+            }
+            Self::Mandate(Mandate { client, agent, granted, .. }) => {
+                To::Wholesale(Facility::Mandate { client, agent, granted })
+            }
+            Self::RequestBust(RequestBust { trade, lots, .. }) => {
+                To::Wholesale(Facility::RequestBust { trade, lots })
+            }
+            Self::Consent(Consent { trade, agreed, .. }) => {
+                To::Wholesale(Facility::Consent { trade, agreed })
+            }
         }
     }
 }
@@ -198,6 +198,7 @@ pub fn encode_request(
             let orders: Vec<_> = orders.iter().map(entry).collect();
             append(audited!(audit, EnterContingent { header, account, orders: orders[..].into() }), out)
         }
+        From::Wholesale(ref request) => wholesale::encode(header, request, out),
         _ => Err(EncodeError::Unsupported),
     }
 }

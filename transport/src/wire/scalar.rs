@@ -1,8 +1,9 @@
 //! Single values, to and from their form on the wire.
 
 use outcry_engine::{
-    ClientOrderId, Date, InstrumentId, Lots, OrderId, Price, ProductId, Ratio, Text, Timestamp, TradeId,
-    TraderId,
+    ClientOrderId, Date, InstrumentId, Lots, MemberId, OrderId, Price, ProductId, Ratio, Text, Timestamp,
+    TradeId, TraderId,
+    wholesale::{CrossId, ReportId},
 };
 
 use super::DecodeError;
@@ -53,6 +54,11 @@ scalars! {
     OrderId as u64: |it| it.0, Some(Self(it));
     ClientOrderId as u64: |it| it.0, Some(Self(it));
     TradeId as u64: |it| it.0, Some(Self(it));
+    CrossId as u64: |it| it.0, Some(Self(it));
+    ReportId as u64: |it| it.0, Some(Self(it));
+    MemberId as [u8; 3]: |it| it.to_bytes(), Self::from_bytes(it);
+    Option<MemberId> as [u8; 3]: |it| it.map_or([0; 3], MemberId::to_bytes),
+        if it[0] == 0 { Some(None) } else { MemberId::from_bytes(it).map(Some) };
     TraderId as [u8; 3]: |it| it.to_bytes(), Self::from_bytes(it);
     Option<TraderId> as [u8; 3]: |it| it.map_or([0; 3], TraderId::to_bytes),
         if it[0] == 0 { Some(None) } else { TraderId::from_bytes(it).map(Some) };
