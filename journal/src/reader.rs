@@ -51,6 +51,13 @@ impl Reader {
         Self::open(directory, Cursor::first(&Segments::new(disk))?.position.sequence)
     }
 
+    /// Like [`open`](Self::open), after the last entry that is synced or can be read now.
+    pub fn open_at_end(directory: &Path) -> Result<Self> {
+        let mut reader = Self::open(directory, mark::require(&Directory::unlocked(directory))?.sequence)?;
+        while reader.next_entry()?.is_some() {}
+        Ok(reader)
+    }
+
     #[doc(hidden)]
     pub fn open_on(disk: SharedDisk, has_writer: bool, sequence: u64) -> Result<Self> {
         let mark = mark::require(&*disk)?;

@@ -78,8 +78,11 @@ impl Node {
             self.core.note(format!("taking over from {}", self.core.settings.nodes[follower.primary]));
         }
         let (core, name) = (&self.core, self.core.settings.name());
+        let last = core.writers.iter().map(|writer| writer.position().epoch).fold(core.epoch(), u64::max);
+        // With no key to settle it, the old primary may have begun one more epoch that this node never heard of.
+        let is_blind = !core.settings.coordinated && !core.has_met_all();
         let next = View {
-            epoch: core.writers.iter().map(|writer| writer.position().epoch).fold(core.epoch(), u64::max) + 1,
+            epoch: last + 1 + u64::from(is_blind),
             revision: core.facts.view.as_ref().map_or(0, |view| view.revision) + 1,
             primary: name.into(),
             in_sync: vec![name.into()],
@@ -140,6 +143,10 @@ impl Core {
         let primary = &self.facts.view.as_ref()?.primary;
         let peer = self.settings.nodes.iter().position(|name| name == primary)?;
         (self.is_in_charge(peer) && self.reports[peer].as_ref()?.role == Role::Primary).then_some(peer)
+    }
+
+    pub fn has_met_all(&self) -> bool {
+        self.reports.iter().flatten().count() + 1 == self.reports.len()
     }
 
     fn may_take_over(&self) -> bool {

@@ -182,6 +182,10 @@ impl Standby {
         !self.streams.is_empty()
     }
 
+    pub fn has_backlog(&self) -> bool {
+        self.streams.iter().any(|stream| stream.reader.has_next())
+    }
+
     /// Whether it is gone, or has owed the same entries for a whole timeout.
     pub fn is_failing(&self, core: &Core) -> bool {
         !self.is_following() || core.now > self.since + core.settings.timeout

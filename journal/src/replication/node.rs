@@ -7,7 +7,7 @@ use super::{
     core::{Core, Fault},
     election::Claim,
     follower::Follower,
-    leader::Leader,
+    leader::{Leader, Standby},
     link::Link,
     memory::Facts,
     message::{Message, Report},
@@ -248,6 +248,11 @@ impl Node {
         let due =
             if patient_until > now { self.next_heartbeat.min(patient_until) } else { self.next_heartbeat };
         due.saturating_sub(now)
+    }
+
+    /// Whether entries wait for room in the output, so that a poll right after sending has work to do.
+    pub fn has_backlog(&self) -> bool {
+        matches!(&self.duty, Duty::Leading(leader) if leader.standbys.iter().any(Standby::has_backlog))
     }
 
     pub fn next_action(&mut self) -> Option<Action> {

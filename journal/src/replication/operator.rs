@@ -44,6 +44,11 @@ impl Node {
             _ if !core.is_in_sync(core.settings.this) => "this node is not in sync, and may lack trades",
             Holding::Unknown => "this node has not caught up with the last primary, and may lack trades",
             Holding::Synced => "this node's machine stopped uncleanly, and it may have lost its last trades",
+            Holding::Everything if core.has_met_all() => {
+                return refuse(
+                    "every node is up, so the one with the best history is about to take over by itself",
+                );
+            }
             Holding::Everything => return self.claim(expected),
         };
         refuse(format!("{doubt}; bring the other nodes back, or accept the loss with --force"))
