@@ -29,6 +29,8 @@ pub struct Conversation {
     is_accepted: bool,
     input: Vec<u8>,
     output: Vec<u8>,
+    /// How much of `output` has gone.
+    written: usize,
     reports: VecDeque<Report>,
     heard: Instant,
     spoke: Instant,
@@ -42,6 +44,8 @@ struct Partition {
     /// Whether the node that was last reached serves it.
     is_served: bool,
     is_ready: bool,
+    /// Whether a report has come on this connection.
+    has_reported: bool,
     feed: Option<SocketAddrV4>,
 }
 
@@ -63,6 +67,7 @@ impl Conversation {
             is_accepted: false,
             input: Vec::new(),
             output: Vec::new(),
+            written: 0,
             reports: VecDeque::new(),
             heard: now,
             spoke: now,
@@ -78,10 +83,10 @@ impl Conversation {
     pub fn open(&mut self, now: Instant) {
         self.input.clear();
         self.output.clear();
-        (self.is_accepted, self.heard, self.spoke) = (false, now, now);
+        (self.written, self.is_accepted, self.heard, self.spoke) = (0, false, now, now);
         let mut seen = Vec::new();
         for (&partition, state) in &mut self.partitions {
-            state.is_ready = false;
+            (state.is_ready, state.has_reported) = (false, false);
             seen.extend(state.seen.map(|ReportNumber { record, part }| LogonPartition {
                 record,
                 part,
@@ -141,14 +146,16 @@ impl Conversation {
 
     /// The bytes that wait to be sent.
     pub fn output(&self) -> &[u8] {
-        &self.output
+        &self.output[self.written..]
     }
 
     /// The first `length` bytes of the output have been sent.
     pub fn sent(&mut self, length: usize, now: Instant) {
         if length > 0 {
-            self.output.drain(..length);
-            self.spoke = now;
+            (self.written, self.spoke) = (self.written + length, now);
+        }
+        if self.written * 2 >= self.output.len() {
+            self.output.drain(..std::mem::take(&mut self.written));
         }
     }
 
@@ -171,7 +178,7 @@ impl Conversation {
         Ok(is_due)
     }
 
-    /// Takes bytes from the venue. After [`Error::Rejected`], call it again for what was behind that.
+    /// Takes bytes from the venue.
     pub fn receive(&mut self, bytes: &[u8], now: Instant) -> Result<(), Error> {
         if !bytes.is_empty() {
             self.heard = now;
@@ -179,14 +186,14 @@ impl Conversation {
         let mut input = std::mem::take(&mut self.input);
         input.extend(bytes);
         let (mut taken, mut result) = (0, Ok(()));
-        while result.is_ok()
-            && let Some(frame) = Frame::first(&input[taken..])?
+        while let Some(frame) = Frame::first(&input[taken..])?
         {
             taken += frame.bytes().len();
             result = match self.take(frame) {
                 // A later version of the schema may add messages.
-                Err(Error::Garbled(DecodeError::UnknownTemplate(_))) => Ok(()),
-                result => result,
+                Ok(()) | Err(Error::Garbled(DecodeError::UnknownTemplate(_))) => result,
+                rejected @ Err(Error::Rejected(_)) => rejected,
+                fatal => return fatal,
             };
         }
         input.drain(..taken);
@@ -235,7 +242,8 @@ impl Conversation {
 
     fn ready(&mut self, ready: PartitionReady) {
         let state = self.partitions.entry(ready.partition).or_default();
-        state.seen = state.seen.max(Some(ReportNumber::end_of(ready.record)));
+        // A journal that lost its unsynced tail goes on from a lower number.
+        state.seen = state.seen.filter(|_| state.has_reported).max(Some(ReportNumber::end_of(ready.record)));
         (state.is_ready, state.last_request) = (true, state.last_request.max(ready.last_request));
         state.unanswered.retain(|request| request.0 > ready.last_request);
         state.unanswered.iter().for_each(|request| self.output.extend(&request.1));
@@ -244,7 +252,7 @@ impl Conversation {
     fn report(&mut self, report: Report) {
         let header = report.header();
         let state = self.partitions.entry(header.partition).or_default();
-        state.seen = Some(header.number());
+        (state.seen, state.has_reported) = (Some(header.number()), true);
         while header.last && state.unanswered.front().is_some_and(|request| request.0 <= header.request) {
             state.unanswered.pop_front();
         }

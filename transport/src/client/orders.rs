@@ -64,6 +64,8 @@ pub struct Client {
     conversation: Conversation,
     socket: Socket,
     reconnections: u64,
+    /// Given out after the reports that came before it.
+    failure: Option<Error>,
 }
 
 impl Client {
@@ -75,7 +77,7 @@ impl Client {
         let socket = log_on(&login.addresses, &mut conversation, |error| {
             matches!(error, Error::Disconnected { .. }) && now.elapsed() < HANDOVER.min(login.patience)
         })?;
-        Ok(Self { login, conversation, socket, reconnections: 0 })
+        Ok(Self { login, conversation, socket, reconnections: 0, failure: None })
     }
 
     /// The partitions that the node serves.
@@ -130,22 +132,19 @@ impl Client {
 
     /// The next report, waiting up to `timeout` for one. Reconnecting may take longer.
     pub fn receive(&mut self, timeout: Duration) -> Result<Option<Report>, Error> {
-        if let Some(report) = self.conversation.next_report() {
-            return Ok(Some(report));
-        }
         let start = Instant::now();
+        let mut has_looked = false;
         loop {
-            let turn = self.turn(timeout.saturating_sub(start.elapsed()));
-            // A lost connection fails again once the reports before it have been taken.
-            if turn.is_ok()
-                || !matches!(turn, Err(Error::Rejected(_))) && !self.conversation.reports().is_empty()
-            {
-                let report = self.conversation.next_report();
-                if report.is_some() || start.elapsed() >= timeout {
-                    return Ok(report);
-                }
+            if let Some(report) = self.conversation.next_report() {
+                return Ok(Some(report));
             }
-            turn?;
+            if let Some(error) = self.failure.take() {
+                return Err(error);
+            }
+            if has_looked && start.elapsed() >= timeout {
+                return Ok(None);
+            }
+            (self.failure, has_looked) = (self.turn(timeout.saturating_sub(start.elapsed())).err(), true);
         }
     }
 
@@ -163,7 +162,10 @@ impl Client {
                 return Ok(reports.drain(..=searched + index).collect());
             }
             searched = reports.len();
-            self.turn(self.login.heartbeat)?;
+            if let Some(error) = self.failure.take() {
+                return Err(error);
+            }
+            self.failure = self.turn(self.login.heartbeat).err();
         }
     }
 

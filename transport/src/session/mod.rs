@@ -210,6 +210,8 @@ impl Session {
             Notice::Report(number, frame) => {
                 if stream.report(number, frame, around) {
                     self.spoke = now;
+                } else {
+                    self.advance(now, around);
                 }
             }
             Notice::LoggedOn { record, last_request } => stream.logged_on(record, last_request),
@@ -286,6 +288,7 @@ impl Session {
             Stage::Greeting | Stage::CheckingPassword(_) | Stage::Gone => return,
             Stage::Open | Stage::Leaving(_) => {}
         }
+        self.stalled.take_if(|_| !around.is_congested());
         // While its input is held, a member's heartbeats cannot be seen.
         if self.stage != Stage::Open || self.stalled.is_some() || !self.streams.iter().all(Stream::is_live) {
             self.heard = now;
