@@ -117,6 +117,7 @@ pub enum Action<'a> {
     PullOrder {
         instrument: InstrumentId,
         order: OrderId,
+        exceptional: bool,
     },
     /// Engaged, the kill switch cancels all of the owner's orders and refuses new ones.
     Kill {

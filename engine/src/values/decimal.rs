@@ -160,6 +160,11 @@ pub(crate) fn divide_nearest(number: i128, by: i128) -> i128 {
     (number + by / 2).div_euclid(by)
 }
 
+/// The greatest common divisor, which is never negative.
+pub(crate) fn gcd(a: i128, b: i128) -> i128 {
+    if b == 0 { a.abs() } else { gcd(b, a % b) }
+}
+
 fn parse(text: &str) -> Result<i64, ParseError> {
     if text.contains(',') {
         return Err(ParseError(

@@ -7,7 +7,7 @@ mod text;
 mod time;
 
 pub use decimal::{Price, Ratio};
-pub(crate) use decimal::{SCALE, divide_nearest};
+pub(crate) use decimal::{SCALE, divide_nearest, gcd};
 pub use ids::{ClientOrderId, InstrumentId, MemberId, OrderId, ProductId, TradeId, TraderId};
 pub use lots::Lots;
 use serde::{Deserialize, Serialize};

@@ -16,6 +16,7 @@ pub struct Timestamp(u64);
 impl Timestamp {
     /// The start of 2140. The engine's clock goes no further.
     pub const MAX: Self = Self(5_364_662_400 * NANOS);
+    pub(crate) const NEVER: Self = Self(u64::MAX);
 
     #[inline]
     pub const fn from_nanos(nanos: u64) -> Self {
@@ -114,6 +115,11 @@ impl Date {
     /// 0 for Monday to 6 for Sunday.
     pub fn weekday(self) -> u8 {
         ((u32::from(self.0) + 3) % 7) as u8
+    }
+
+    /// In March, June, September or December.
+    pub(crate) fn is_quarterly(self) -> bool {
+        self.month() % 3 == 0
     }
 
     fn civil(self) -> civil::Date {

@@ -2,4 +2,5 @@
 
 mod protocol;
 
+pub(crate) use crate::hooks::Wholesale;
 pub use protocol::*;

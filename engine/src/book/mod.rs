@@ -1,0 +1,335 @@
+//! Resting orders: where they are kept, in what order, and how they are found. No rule lives here.
+//!
+//! All instruments share one pool of orders and one of price pages, so an empty book costs only its
+//! [`Book`].
+
+mod grid;
+mod index;
+mod ladder;
+mod order;
+mod pool;
+mod trie;
+
+use std::hint::select_unpredictable as select;
+
+pub(crate) use grid::Grid;
+use index::Index;
+pub(crate) use ladder::Level;
+use ladder::{Ladder, Ladders};
+use order::Extra;
+pub use order::OrderView;
+pub(crate) use order::{Mark, Queue, Resting, Slot};
+pub(crate) use pool::touch;
+
+use crate::{ClientOrderId, Lots, Price, Side, TraderId};
+
+/// One instrument's queues.
+#[derive(Clone, Default)]
+pub(crate) struct Book {
+    pub grid: Grid,
+    ladders: [[Ladder; 2]; 3],
+    icebergs: u32,
+}
+
+impl Book {
+    pub fn new(tick: Price) -> Self {
+        Self { grid: Grid::new(tick), ..Self::default() }
+    }
+
+    #[inline]
+    fn ladder(&self, queue: Queue, side: Side) -> &Ladder {
+        &self.ladders[queue as usize][side as usize]
+    }
+
+    #[inline]
+    pub fn has(&self, queue: Queue, side: Side) -> bool {
+        !self.ladder(queue, side).is_empty()
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.ladders.as_flattened().iter().all(Ladder::is_empty)
+    }
+
+    /// The first price of a queue: for stops, the trigger that is nearest to firing.
+    #[inline]
+    pub fn first(&self, queue: Queue, side: Side) -> Option<Price> {
+        self.ladder(queue, side).best_key().map(|key| self.grid.price(key * queue.direction(side)))
+    }
+
+    #[inline]
+    pub fn best(&self, side: Side) -> Option<Price> {
+        self.first(Queue::Limit, side)
+    }
+
+    #[inline]
+    fn key(&self, queue: Queue, side: Side, price: Price) -> i64 {
+        self.grid.ticks(price) * queue.direction(side)
+    }
+}
+
+/// Every resting order of a partition.
+pub(crate) struct Orders {
+    /// Slot 0 stands for no order. Links to it may be written, and are never followed.
+    slots: Vec<Resting>,
+    /// Beside each slot, and read only where its marks say so.
+    extras: Vec<Extra>,
+    /// Chained through `next`.
+    free: Slot,
+    live: u32,
+    capacity: u32,
+    ladders: Ladders,
+    index: Index,
+    /// By trader: the head of the list of its orders.
+    owned: Vec<u32>,
+}
+
+impl Orders {
+    pub fn new(capacity: u32, pages: u32) -> Self {
+        let mut slots = Vec::with_capacity(capacity as usize + 1);
+        let mut extras = Vec::with_capacity(capacity as usize + 1);
+        slots.push(Resting::default());
+        extras.push(Extra::default());
+        Self {
+            slots,
+            extras,
+            free: Slot::NONE,
+            live: 0,
+            capacity,
+            ladders: Ladders::new(pages),
+            index: Index::new(capacity),
+            owned: vec![0; TraderId::COUNT],
+        }
+    }
+
+    pub fn warm(&mut self) {
+        touch(&mut self.slots);
+        touch(&mut self.extras);
+        self.ladders.warm();
+        self.index.warm();
+    }
+
+    pub fn live(&self) -> u32 {
+        self.live
+    }
+
+    pub fn pages(&self) -> u32 {
+        self.ladders.pages()
+    }
+
+    /// Whether one more order fits, at any price.
+    #[inline]
+    pub fn has_room(&self) -> bool {
+        self.live < self.capacity && self.has_room_to_move()
+    }
+
+    /// Whether this very order fits, which it may where one at a new price would not.
+    pub fn fits(&self, book: &Book, view: &OrderView) -> bool {
+        let (queue, side) = (view.queue(), view.order.side);
+        self.live < self.capacity
+            && self.ladders.fits(book.ladder(queue, side), book.key(queue, side, view.queued_at()))
+    }
+
+    #[inline]
+    pub fn has_room_to_move(&self) -> bool {
+        self.ladders.has_room()
+    }
+
+    #[inline]
+    pub fn find(&self, trader: TraderId, client: ClientOrderId) -> Option<Slot> {
+        self.index.find(&self.slots, trader, client)
+    }
+
+    /// Puts an order at the back of its queue. There must be room, and its price must be on the grid.
+    #[inline(always)]
+    pub fn insert(&mut self, book: &mut Book, view: &OrderView) -> Slot {
+        let (queue, side) = (view.queue(), view.order.side);
+        let key = book.key(queue, side, view.queued_at());
+        let id = self.ladders.occupy(&mut book.ladders[queue as usize][side as usize], key);
+        let slot = self.vacant();
+
+        let level = &mut self.ladders[id];
+        let ahead = std::mem::replace(&mut level.tail, slot);
+        level.head = select(ahead == Slot::NONE, slot, level.head);
+        level.volume += u64::from(view.open);
+        self.slots[ahead.index()].next = slot;
+
+        let (older, chained) = self.own(view.order.trader, view.order.client, slot);
+        self.slots[slot.index()] = Resting::new(view, id, ahead, older, chained);
+        if view.has_extra() {
+            self.extras[slot.index()] = Extra::of(view);
+            book.icebergs += u32::from(view.display.is_some());
+        }
+        self.live += 1;
+        self.index.grow(&mut self.slots, self.live);
+        slot
+    }
+
+    #[inline]
+    fn vacant(&mut self) -> Slot {
+        let slot = self.free;
+        if slot == Slot::NONE {
+            self.slots.push(Resting::default());
+            self.extras.push(Extra::default());
+            return Slot(self.slots.len() as u32 - 1);
+        }
+        self.free = self.slots[slot.index()].next;
+        slot
+    }
+
+    #[inline(always)]
+    pub fn remove(&mut self, book: &mut Book, slot: Slot) {
+        let order = self.slots[slot.index()];
+        self.unqueue(&order);
+        let level = &mut self.ladders[order.level];
+        level.volume -= u64::from(order.open);
+        if level.head == Slot::NONE {
+            self.ladders
+                .vacate(&mut book.ladders[order.queue() as usize][order.side() as usize], order.level);
+        }
+
+        self.disown(&order, slot);
+        book.icebergs -= u32::from(order.is(Mark::Iceberg));
+        self.slots[slot.index()].next = std::mem::replace(&mut self.free, slot);
+        self.live -= 1;
+    }
+
+    /// Returns the order's `older` and `chained` links.
+    #[inline(always)]
+    fn own(&mut self, trader: TraderId, client: ClientOrderId, slot: Slot) -> (Slot, Slot) {
+        let older = Slot(std::mem::replace(&mut self.owned[trader.index()], slot.0));
+        self.slots[older.index()].newer = slot;
+        (older, self.index.link(trader, client, slot))
+    }
+
+    #[inline(always)]
+    fn disown(&mut self, order: &Resting, slot: Slot) {
+        self.slots[order.newer.index()].older = order.older;
+        self.slots[order.older.index()].newer = order.newer;
+        let newest = &mut self.owned[order.trader.index()];
+        *newest = select(order.newer == Slot::NONE, order.older.0, *newest);
+        self.index.unlink(&mut self.slots, order, slot);
+    }
+
+    /// The order keeps its place in the queue.
+    pub fn give_to(&mut self, slot: Slot, trader: TraderId) {
+        let order = self[slot];
+        self.disown(&order, slot);
+        let (older, chained) = self.own(trader, order.client, slot);
+        let order = &mut self[slot];
+        (order.trader, order.older, order.newer, order.chained) = (trader, older, Slot::NONE, chained);
+    }
+
+    #[inline(always)]
+    fn unqueue(&mut self, order: &Resting) {
+        self.slots[order.ahead.index()].next = order.next;
+        self.slots[order.next.index()].ahead = order.ahead;
+        let level = &mut self.ladders[order.level];
+        level.head = select(order.ahead == Slot::NONE, order.next, level.head);
+        level.tail = select(order.next == Slot::NONE, order.ahead, level.tail);
+    }
+
+    /// Takes lots off an order, which keeps its place and must keep at least one.
+    #[inline]
+    pub fn reduce(&mut self, slot: Slot, lots: Lots) {
+        let order = &mut self.slots[slot.index()];
+        assert!(lots < order.open);
+        order.open -= lots;
+        self.ladders[order.level].volume -= u64::from(lots);
+    }
+
+    pub fn send_to_back(&mut self, slot: Slot) {
+        let order = self.slots[slot.index()];
+        self.unqueue(&order);
+        let level = &mut self.ladders[order.level];
+        let ahead = std::mem::replace(&mut level.tail, slot);
+        level.head = select(ahead == Slot::NONE, slot, level.head);
+        self.slots[ahead.index()].next = slot;
+        (self[slot].ahead, self[slot].next) = (ahead, Slot::NONE);
+    }
+
+    #[inline]
+    pub fn view(&self, slot: Slot) -> OrderView {
+        self[slot].view(self.extra(slot))
+    }
+
+    #[inline]
+    pub fn extra(&self, slot: Slot) -> &Extra {
+        &self.extras[slot.index()]
+    }
+
+    pub fn extra_mut(&mut self, slot: Slot) -> &mut Extra {
+        &mut self.extras[slot.index()]
+    }
+
+    #[inline]
+    pub fn shown(&self, slot: Slot) -> Lots {
+        let order = &self[slot];
+        if order.is(Mark::Iceberg) { self.extra(slot).shown } else { order.open }
+    }
+
+    /// The volume that the market sees at a level of this book.
+    #[inline]
+    pub fn shown_at(&self, book: &Book, level: Level) -> u64 {
+        if book.icebergs == 0 {
+            return level.volume;
+        }
+        self.queue(level).map(|slot| u64::from(self.shown(slot))).sum()
+    }
+
+    /// The first level of a queue, which is empty if the queue is.
+    #[inline]
+    pub fn front(&self, book: &Book, queue: Queue, side: Side) -> Level {
+        self.ladders[book.ladder(queue, side).best()]
+    }
+
+    #[inline]
+    pub fn is_at_front(&self, book: &Book, slot: Slot) -> bool {
+        let order = &self[slot];
+        book.ladder(order.queue(), order.side()).best() == order.level
+    }
+
+    pub fn level_after(&self, book: &Book, queue: Queue, side: Side, price: Price) -> Option<(Price, Level)> {
+        let (key, level) = self.ladders.after(book.ladder(queue, side), book.key(queue, side, price))?;
+        Some((book.grid.price(key * queue.direction(side)), self.ladders[level]))
+    }
+
+    /// Best first.
+    pub fn levels(&self, book: &Book, queue: Queue, side: Side) -> impl Iterator<Item = (Price, Level)> {
+        let first = book.first(queue, side).map(|price| (price, self.front(book, queue, side)));
+        std::iter::successors(first, move |&(price, _)| self.level_after(book, queue, side, price))
+    }
+
+    /// Oldest first.
+    pub fn queue(&self, level: Level) -> impl Iterator<Item = Slot> {
+        std::iter::successors(level.head.some(), |&slot| self[slot].next.some())
+    }
+
+    /// Every order of a book, each queue in its order of priority.
+    pub fn in_book(&self, book: &Book) -> impl Iterator<Item = Slot> {
+        let queues = Queue::ALL.into_iter().flat_map(|queue| Side::BOTH.map(|side| (queue, side)));
+        queues
+            .flat_map(|(queue, side)| self.levels(book, queue, side))
+            .flat_map(|(_, level)| self.queue(level))
+    }
+
+    /// In an order that a snapshot does not keep, so results must not depend on it.
+    pub fn owned_by(&self, trader: TraderId) -> impl Iterator<Item = Slot> {
+        std::iter::successors(Slot(self.owned[trader.index()]).some(), |&slot| self[slot].older.some())
+    }
+}
+
+impl std::ops::Index<Slot> for Orders {
+    type Output = Resting;
+
+    #[inline]
+    fn index(&self, slot: Slot) -> &Resting {
+        &self.slots[slot.index()]
+    }
+}
+
+impl std::ops::IndexMut<Slot> for Orders {
+    #[inline]
+    fn index_mut(&mut self, slot: Slot) -> &mut Resting {
+        &mut self.slots[slot.index()]
+    }
+}

@@ -1,0 +1,59 @@
+//! Contingent Multiple Orders: every order fills at once, or none does (TP 3.2.5).
+
+use arrayvec::ArrayVec;
+
+use crate::{
+    Account, Audit, CancelReason, ContingentOrder, Engine, Lifetime, MAX_CONTINGENT_ORDERS, NewOrder,
+    OrderView, ProductId, Reject, TraderId, require,
+};
+
+type Few<T> = ArrayVec<T, MAX_CONTINGENT_ORDERS>;
+
+impl Engine {
+    pub(crate) fn contingent(
+        &mut self,
+        trader: TraderId,
+        orders: &[ContingentOrder],
+        account: Account,
+        audit: &Audit,
+    ) -> Result<(), Reject> {
+        require((1..=MAX_CONTINGENT_ORDERS).contains(&orders.len()), Reject::ContingentCount)?;
+        audit.check()?;
+        let (mut views, mut products) = (Few::<OrderView>::new(), Few::<ProductId>::new());
+        for &ContingentOrder { client, instrument, side, lots, price } in orders {
+            let market = self.reference.instrument(instrument)?;
+            let product = market.product();
+            if !products.contains(&product) {
+                products.push(product);
+            }
+            let designated = market.is_outright() && self.reference[product].terms.contingent;
+            require(designated && products.len() <= 2, Reject::ContingentProducts)?;
+            require(views.iter().all(|earlier| earlier.order.client != client), Reject::DuplicateOrder)?;
+            self.check_client_id(trader, client)?;
+
+            let order = NewOrder::limit(client, instrument, side, lots, price);
+            let mut view =
+                OrderView::new(trader, &NewOrder { account, lifetime: Lifetime::Complete, ..order });
+            let adds = |earlier: &&OrderView| {
+                earlier.order.side == side && self.reference[earlier.order.instrument].product() == product
+            };
+            let earlier: u64 = views.iter().filter(adds).map(|earlier| u64::from(earlier.open)).sum();
+            self.admit(&mut view, None, earlier + u64::from(lots))?;
+            self.on_order(view.order, false)?;
+            views.push(view);
+        }
+
+        views.iter_mut().for_each(|view| self.accept(view));
+        let possible =
+            self.could_fill(views.iter().zip(orders).map(|(view, order)| (view, order.price, order.lots)));
+        for (view, order) in views.iter_mut().zip(orders) {
+            if possible {
+                let swept = self.sweep(view, order.price);
+                assert!(swept.is_ok() && view.open.is_zero(), "the dry run found these lots");
+            } else {
+                self.report_cancel(view, CancelReason::Contingent);
+            }
+        }
+        Ok(())
+    }
+}
