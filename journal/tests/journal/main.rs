@@ -2,6 +2,7 @@
 
 mod appending;
 mod damage;
+mod fixtures;
 mod hot_path;
 mod recovering;
 mod snapshots;

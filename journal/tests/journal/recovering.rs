@@ -74,15 +74,6 @@ fn a_missing_file_is_refused_by_name_and_nothing_changes() {
 }
 
 #[test]
-fn a_newer_format_is_refused_by_name() {
-    let directory = tempdir().unwrap();
-    drop(open(directory.path(), Policy::Mapped));
-    edit(directory.path().join("0000000001.log"), |bytes| bytes[8] = 2);
-    let error = Journal::open(directory.path(), &Options::default()).err().unwrap();
-    assert!(error.to_string().contains("0000000001.log has format version 2"), "{error}");
-}
-
-#[test]
 fn a_reader_creates_nothing() {
     let directory = tempdir().unwrap();
     let absent = directory.path().join("journal");
