@@ -3,12 +3,18 @@
 //!
 //! Both number the same messages from the same journal, so neither waits for the other.
 
+mod backlog;
+mod depth;
 mod packet;
 mod publisher;
+mod service;
+mod snapshot;
+mod subscription;
 
 use std::net::{Ipv4Addr, SocketAddr, SocketAddrV4};
 
 pub use publisher::Publisher;
+pub use service::Service;
 
 /// Where a partition's feed goes.
 #[derive(Clone, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
