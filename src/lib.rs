@@ -10,6 +10,7 @@ pub mod flow;
 pub mod host;
 #[doc(hidden)]
 pub mod market;
+mod pricer;
 #[doc(hidden)]
 pub mod script;
 #[doc(hidden)]

@@ -1,1 +1,83 @@
 //! The market file, and the listings and prices that follow from it.
+//!
+//! The engine knows nothing of the file. [`Agents`] look at an engine and give the commands that
+//! bring it into line, so all that the file causes is in the journal.
+
+mod agents;
+mod calendar;
+mod change;
+mod document;
+mod expiry;
+mod listing;
+pub(crate) mod spec;
+mod trial;
+
+use std::{path::Path, sync::Arc};
+
+pub use agents::Agents;
+pub use change::Change;
+use outcry_engine::{Capacity, Engine, Timestamp};
+use spec::Spec;
+
+use crate::{exit::BadInput, text::Text};
+
+/// The market file of a new venue.
+pub const SAMPLE: &str = include_str!("sample.toml");
+/// An instrument of the sample that trades at any hour, and a price that it accepts.
+pub const ALWAYS_OPEN: (&str, &str) = ("DEMO-PERP", "100");
+pub const MAX_FILE_MIB: u64 = 8;
+/// The most instruments that a partition may have in a preview.
+const MAX_PREVIEW: u32 = 1_000_000;
+
+/// A market file that has been checked.
+#[derive(Debug, Default)]
+pub struct Market {
+    file: String,
+    /// Each comes after the products that it derives from.
+    products: Vec<Spec>,
+}
+
+impl Market {
+    pub fn read(path: &Path) -> Result<Self, BadInput> {
+        Self::parse(&Text::read(path, MAX_FILE_MIB)?)
+    }
+
+    pub fn sample() -> Self {
+        let text = Text::decode("the sample market", SAMPLE.as_bytes());
+        text.and_then(|text| Self::parse(&text)).expect("the tests read the sample")
+    }
+
+    pub fn parse(text: &Text) -> Result<Self, BadInput> {
+        let sections = document::products(text, &spec::keys())?;
+        let products = spec::read_all(text, sections)?;
+        trial::define_all(text, &products)?;
+        Ok(Self { file: text.name().into(), products })
+    }
+
+    /// What the file would list in an empty venue.
+    pub fn preview(self: &Arc<Self>, now: Timestamp) -> Result<Vec<Change>, BadInput> {
+        let partitions = self.products.iter().map(|spec| spec.partition + 1).max().unwrap_or(1);
+        let mut changes = Vec::new();
+        for partition in 0..partitions {
+            let mut capacity = Capacity::for_orders(1);
+            capacity.instruments = MAX_PREVIEW;
+            let files = [&Arc::default(), self];
+            changes
+                .extend(change::rehearse(&mut Engine::new(capacity), files, (partition, partitions), now)?.0);
+        }
+        Ok(changes)
+    }
+
+    /// Refuses a product in a partition that a venue of this size does not have.
+    pub fn fits(&self, partitions: u16) -> Result<(), BadInput> {
+        let Some(spec) = self.products.iter().find(|spec| spec.partition >= partitions) else {
+            return Ok(());
+        };
+        Err(BadInput(format!(
+            "{}:{}: the venue has no partition {}; they count from 0, and venue.toml has `partitions = {partitions}`",
+            self.file,
+            spec.section.line_of("partition"),
+            spec.partition,
+        )))
+    }
+}
