@@ -1,6 +1,7 @@
 //! The command line. Each command has a file of its own, with its `Args` and its `run`.
 
 mod schema;
+mod run;
 mod strategies;
 mod tune;
 
@@ -36,6 +37,7 @@ macro_rules! commands {
 
 commands! {
     Schema => schema,
+    Run => run,
     Strategies => strategies,
     Tune => tune,
 }

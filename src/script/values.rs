@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use outcry_engine::{
-    Account, Allocation, Condition, Date, Exercise, Group, Kind, LimitKind, Lots, Market, MemberId,
+    Account, Alert, Allocation, Condition, Date, Exercise, Group, Kind, LimitKind, Lots, Market, MemberId,
     OrderPrice, Phase, PositionEffect, Price, Range, Ratio, ReferenceMethod, Right, Rights, Rounding,
     SelfTrade, SettlementMethod, Side, Step, Suspension, Text, TimeOfDay, Timestamp, TraderId,
 };
@@ -89,7 +89,7 @@ macro_rules! variants {
 pub(super) use variants;
 
 variants! {
-    Account, Allocation, Condition, Exercise, Group, Kind, LimitKind, Market, Phase, PositionEffect,
+    Account, Alert, Allocation, Condition, Exercise, Group, Kind, LimitKind, Market, Phase, PositionEffect,
     ReferenceMethod, Right, Rounding, SelfTrade, SettlementMethod, Side, Step, Suspension,
 }
 
@@ -201,16 +201,13 @@ impl Word for OrderPrice {
     }
 }
 
-/// `10@99.5`.
-impl Word for (Price, Lots) {
+impl<T: Word> Word for Option<T> {
     fn from_word(word: &str) -> Result<Self, String> {
-        let (lots, price) =
-            word.split_once('@').ok_or_else(|| refuse(word, "is not QTY@PRICE, such as 10@99.5"))?;
-        Ok((Price::from_word(price)?, Lots::from_word(lots)?))
+        if word == "none" { Ok(None) } else { T::from_word(word).map(Some) }
     }
 
     fn to_word(&self) -> String {
-        format!("{}@{}", self.1, self.0)
+        self.as_ref().map_or("none".into(), T::to_word)
     }
 }
 
