@@ -1,2 +1,5 @@
-//! Outcry's benchmarks.
-fn main() {}
+use std::process::ExitCode;
+
+fn main() -> ExitCode {
+    outcry_bench::main()
+}
