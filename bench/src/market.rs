@@ -29,6 +29,7 @@ impl Market {
             now: "2027-01-04T10:00:00Z".parse()?,
             requests: 0,
         };
+        market.engine.warm();
         for trader in market.traders {
             let (member, most) = (trader.into(), Some(Lots::MAX));
             let terms = MemberTerms { max_order: most, max_position: most, ..MemberTerms::default() };
