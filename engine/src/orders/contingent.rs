@@ -44,9 +44,13 @@ impl Engine {
         }
 
         views.iter_mut().for_each(|view| self.accept(view));
-        let possible =
-            self.could_fill(views.iter().zip(orders).map(|(view, order)| (view, order.price, order.lots)));
-        for (view, order) in views.iter_mut().zip(orders) {
+        // Of orders that draw on one book, the one with the tightest price must have the first pick.
+        let mut turns: Few<_> = views.iter_mut().zip(orders).collect();
+        turns.sort_unstable_by_key(|(view, order)| {
+            (order.instrument, order.price.units() * order.side.sign(), view.order.id)
+        });
+        let possible = self.could_fill(turns.iter().map(|(view, order)| (&**view, order.price, order.lots)));
+        for (view, order) in turns {
             if possible {
                 let swept = self.sweep(view, order.price);
                 assert!(swept.is_ok() && view.open.is_zero(), "the dry run found these lots");

@@ -1,7 +1,8 @@
 //! Recording a trade: the event, the statistics, and all that watches for trades.
 
 use crate::{
-    Engine, Event, InstrumentId, Lots, Part, Party, Price, Publication, Side, Trade, TradeId, TradeKind,
+    Contract, Engine, Event, InstrumentId, Lots, Part, Party, Price, Publication, Side, Trade, TradeId,
+    TradeKind,
 };
 
 impl Trade {
@@ -30,6 +31,7 @@ impl Engine {
     ) -> Trade {
         let id = self.next_trade_id();
         let market = &self.reference[instrument];
+        let is_efp = kind.is_on_book() && matches!(market.contract(), Contract::Efp { .. });
         Trade {
             id,
             execution: id,
@@ -37,7 +39,7 @@ impl Engine {
             price,
             lots,
             day: self.reference[market.product()].day(),
-            kind,
+            kind: if is_efp { TradeKind::Efp } else { kind },
             part: if market.is_outright() { Part::Outright } else { Part::Strategy },
             publication: Publication::Full,
             aggressor: None,
