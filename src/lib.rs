@@ -3,6 +3,7 @@
 //! change freely.
 
 mod commands;
+mod console;
 mod exit;
 #[doc(hidden)]
 pub mod flow;
@@ -11,6 +12,7 @@ pub mod host;
 #[doc(hidden)]
 pub mod market;
 mod pricer;
+mod progress;
 #[doc(hidden)]
 pub mod script;
 #[doc(hidden)]

@@ -1,8 +1,17 @@
 //! The command line. Each command has a file of its own, with its `Args` and its `run`.
 
-mod schema;
+mod check;
+mod completions;
+mod init;
+mod journal;
+mod man;
+mod member;
+mod operator;
 mod run;
+mod schema;
+mod serve;
 mod strategies;
+mod trader;
 mod tune;
 
 use std::process::ExitCode;
@@ -36,6 +45,15 @@ macro_rules! commands {
 }
 
 commands! {
+    Init => init,
+    Check => check,
+    Serve => serve,
+    Journal => journal,
+    Member => member,
+    Trader => trader,
+    Operator => operator,
+    Completions => completions,
+    Man => man,
     Schema => schema,
     Run => run,
     Strategies => strategies,

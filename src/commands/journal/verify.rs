@@ -1,0 +1,76 @@
+//! `outcry journal verify`.
+
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result};
+use blake2::{Blake2s256, Digest};
+use outcry_engine::{Event, Part};
+use serde_json::json;
+
+use crate::{
+    exit::say,
+    progress,
+    venue::{History, Replica, hex},
+};
+
+/// Check every record, replay it, and compare its events. It never writes
+#[derive(clap::Args)]
+pub struct Args {
+    /// The venue's folder
+    dir: PathBuf,
+}
+
+#[derive(Default)]
+struct Totals {
+    records: u64,
+    orders: u64,
+    trades: u64,
+    digest: Blake2s256,
+}
+
+pub fn run(args: Args, json: bool) -> Result<()> {
+    let mut totals = Totals::default();
+    for partition in super::partitions(&args.dir)? {
+        verify(&args.dir, partition, &mut totals).with_context(|| format!("partition {partition}"))?;
+    }
+    let Totals { records, orders, trades, digest } = totals;
+    let digest = hex(&digest.finalize());
+    say(match json {
+        true => {
+            json!({ "records": records, "orders": orders, "trades": trades, "digest": digest }).to_string()
+        }
+        false => format!(
+            "The journal is sound, and replays to the same events.\n  Records  {records}\n  Orders   {orders}\n  \
+             Trades   {trades}\n  Digest   {digest}"
+        ),
+    })
+}
+
+fn verify(dir: &Path, partition: u16, totals: &mut Totals) -> Result<()> {
+    let (mut history, mut replica) = (History::open(dir, partition, 0)?, Replica::default());
+    let bar = progress::bar(format!("verifying partition {partition}"), None);
+    while let Some(record) = history.next_record()? {
+        replica.apply(&record)?;
+        totals.records += 1;
+        for event in record.events {
+            totals.orders += u64::from(matches!(event, Event::Accepted { .. }));
+            totals.trades += u64::from(matches!(event, Event::Trade(trade) if trade.part != Part::Strategy));
+        }
+        if record.position.sequence.is_multiple_of(1 << 16) {
+            bar.set_position(record.position.sequence);
+        }
+    }
+    drop(bar);
+    if let Some(cut) = history.reader().torn_tail()? {
+        eprintln!("note: the next start will cut off a torn tail that was never committed: {cut}");
+    }
+    // The checksum stands for all the history, and the engine for where that led.
+    let position = replica.position();
+    totals.digest.update(postcard::to_stdvec(&(
+        partition,
+        position.sequence,
+        position.checksum,
+        replica.engine(),
+    ))?);
+    Ok(())
+}

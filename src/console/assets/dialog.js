@@ -1,0 +1,105 @@
+// Asking before an action, and reporting after it.
+
+import { h, patch } from "./dom.js";
+import { admin, operator } from "./session.js";
+
+const dialog = document.getElementById("dialog");
+const MOST_LINES = 200;
+
+export function show(title, onsubmit, ...content) {
+  dialog.replaceChildren(h("form", { onsubmit }, h("h2", title), content));
+  if (!dialog.open) dialog.showModal();
+}
+
+export const closeButton = (text) => h("button", { type: "button", onclick: () => dialog.close() }, text);
+
+export function describe(events, most = MOST_LINES) {
+  const lines = events.slice(0, most).map((event) => event.text);
+  return lines.concat(events.length > most ? `and ${events.length - most} more` : []).join("\n");
+}
+
+function notify(text) {
+  const notice = h("p", text);
+  document.getElementById("notices").append(notice);
+  setTimeout(() => notice.remove(), 5000);
+}
+
+function field({ name, label, choices, value, hint, optional }) {
+  const input = choices
+    ? h("select", { name }, choices.map(([value, text]) => h("option", { value }, text)))
+    : h("input", { name, value, placeholder: hint, required: !optional, autocomplete: "off", pattern: "\\s*[^\\s#]*\\s*" });
+  return h("label", label, input);
+}
+
+/**
+ * Shows what an action will do, and does it once confirmed.
+ * `line(values)` is its script line; `preview(values)`, if given, is a line that shows the effect and changes nothing.
+ */
+function confirm({ title, effect, verb, danger, fields = [], line, preview }) {
+  const [command, outcome] = [h("code"), h("div")];
+  const button = h("button.primary", { class: danger && "danger" }, verb);
+  const values = () => Object.fromEntries([...new FormData(button.form)].map(([key, text]) => [key, text.trim()]));
+  const report = (text, tone) => patch(outcome, [h("pre", { class: tone }, text)]);
+  const run = async (text) => {
+    const events = await admin(text);
+    const refusals = events.filter(({ event }) => event === "rejected");
+    if (refusals.length) throw new Error(describe(refusals));
+    return events;
+  };
+
+  let edits = 0;
+  async function refresh() {
+    const edit = ++edits;
+    command.textContent = line(values());
+    if (!preview) return;
+    button.disabled = true;
+    if (!button.form.checkValidity()) return patch(outcome, []);
+    const answer = await run(preview(values())).catch((error) => error);
+    if (edit !== edits) return;
+    button.disabled = answer instanceof Error;
+    if (button.disabled) report(answer.message, "bad");
+    else report(describe(answer));
+  }
+
+  async function submit(event) {
+    event.preventDefault();
+    button.disabled = true;
+    try {
+      notify(describe(await run(line(values())), 4) || "Done.");
+      dialog.close();
+      dispatchEvent(new Event("acted"));
+    } catch (error) {
+      report(error.message, "bad");
+      button.disabled = false;
+    }
+  }
+
+  const inputs = fields.length > 0 && h("div.fields", { oninput: refresh }, fields.map(field));
+  show(title, submit, h("p", effect), inputs, outcome, h("footer", command, closeButton("Cancel"), button));
+  refresh();
+}
+
+/** A button for an action, which a read-only operator sees but cannot press. */
+export function actionButton(text, action) {
+  const onclick = (event) => {
+    event.stopPropagation();
+    confirm(action);
+  };
+  const title = !operator.mayAct && "Your token is read-only";
+  return h("button", { class: action.danger && "danger", disabled: !operator.mayAct, title, onclick }, text);
+}
+
+/** A prompt for any Market Services line. */
+export function commandLine() {
+  const input = h("input", { placeholder: "book FCE-MAR27", autocomplete: "off", spellcheck: "false", required: true });
+  const output = h("div");
+  async function submit(event) {
+    event.preventDefault();
+    const answer = await admin(input.value).catch((error) => error);
+    const failed = answer instanceof Error;
+    patch(output, [h("pre", { class: failed && "bad" }, failed ? answer.message : describe(answer) || "Done.")]);
+    input.select();
+  }
+  const label = h("label", "A Market Services line of the script language. It runs at once.", input);
+  show("Command", submit, label, output, h("footer", h("code"), closeButton("Close"), h("button.primary", "Run")));
+}

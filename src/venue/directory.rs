@@ -1,0 +1,134 @@
+//! The files of a venue, and how other commands find it while it runs.
+
+use std::{
+    fs::{self, File, TryLockError},
+    io::Write,
+    net::SocketAddr,
+    os::unix::fs::{MetadataExt, fchown},
+    path::{Path, PathBuf},
+};
+
+use anyhow::{Context, Result, bail};
+use outcry_transport::feed::Channel;
+use serde::{Deserialize, Serialize};
+use tempfile::NamedTempFile;
+
+use super::config::MAX_PARTITIONS;
+use crate::exit::BadInput;
+
+#[derive(Debug, Clone)]
+pub struct Directory(PathBuf);
+
+impl Directory {
+    pub fn at(path: &Path) -> Self {
+        Self(path.into())
+    }
+
+    /// A folder that holds a venue's configuration.
+    pub fn existing(path: &Path) -> Result<Self, BadInput> {
+        let directory = Self::at(path);
+        match directory.config().try_exists() {
+            Ok(false) => Err(BadInput(format!(
+                "{0} is not a venue: it has no venue.toml; make one with `outcry init {0}`",
+                path.display()
+            ))),
+            Ok(true) => Ok(directory),
+            Err(error) => Err(BadInput(format!("cannot read the venue in {}: {error}", path.display()))),
+        }
+    }
+
+    pub fn path(&self) -> &Path {
+        &self.0
+    }
+
+    pub fn config(&self) -> PathBuf {
+        self.0.join("venue.toml")
+    }
+
+    pub fn market(&self) -> PathBuf {
+        self.0.join("market.toml")
+    }
+
+    pub fn credentials(&self) -> PathBuf {
+        self.0.join("credentials.toml")
+    }
+
+    pub fn journals(&self) -> PathBuf {
+        self.0.join("journal")
+    }
+
+    pub fn journal(&self, partition: u16) -> PathBuf {
+        self.journals().join(partition.to_string())
+    }
+
+    /// The partitions that have a journal, in order.
+    pub fn journaled_partitions(&self) -> Vec<u16> {
+        (0..MAX_PARTITIONS as u16).filter(|&partition| self.journal(partition).is_dir()).collect()
+    }
+
+    fn addresses(&self) -> PathBuf {
+        self.0.join("addresses.json")
+    }
+}
+
+/// Gives a file new text in one step, with the permissions that it had.
+pub(crate) fn replace_file(path: &Path, text: &str) -> Result<()> {
+    let replace = || -> Result<()> {
+        let path = path.canonicalize()?;
+        let mut draft = NamedTempFile::new_in(path.parent().context("it is no file")?)?;
+        let old = path.metadata()?;
+        draft.write_all(text.as_bytes())?;
+        draft.as_file().set_permissions(old.permissions())?;
+        // Only root may, and only root needs to, so that the service's user can still read the file.
+        let _ = fchown(draft.as_file(), Some(old.uid()), Some(old.gid()));
+        draft.as_file().sync_all()?;
+        draft.persist(path)?;
+        Ok(())
+    };
+    replace().with_context(|| format!("cannot write {}", path.display()))
+}
+
+/// Where a venue listens and publishes.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub struct Addresses {
+    pub sbe: SocketAddr,
+    pub fix: Option<SocketAddr>,
+    pub console: SocketAddr,
+    /// One for each partition.
+    pub feed: Vec<Channel>,
+}
+
+impl Addresses {
+    /// The addresses of the venue that is being served from a folder.
+    pub fn read(dir: &Path) -> Result<Self> {
+        let path = Directory::existing(dir)?.addresses();
+        match File::open(&path).map(|file| (file.try_lock_shared(), file)) {
+            Ok((Err(TryLockError::WouldBlock), file)) => {
+                serde_json::from_reader(file).with_context(|| format!("cannot read {}", path.display()))
+            }
+            Err(error) if error.kind() != std::io::ErrorKind::NotFound => {
+                Err(error).with_context(|| format!("cannot read {}", path.display()))
+            }
+            _ => bail!("no venue is being served from {0}; start it with `outcry serve {0}`", dir.display()),
+        }
+    }
+
+    /// The addresses of the last run, if they can be read.
+    pub(super) fn previous(directory: &Directory) -> Option<Self> {
+        serde_json::from_slice(&fs::read(directory.addresses()).ok()?).ok()
+    }
+
+    /// The venue counts as running while the returned file is open, so a crash leaves no false sign.
+    pub(super) fn publish(&self, directory: &Directory) -> Result<File> {
+        let path = directory.addresses();
+        let write = || -> Result<File> {
+            let draft = path.with_extension("new");
+            let mut file = File::create(&draft)?;
+            writeln!(file, "{}", serde_json::to_string_pretty(self)?)?;
+            file.lock()?;
+            fs::rename(draft, &path)?;
+            Ok(file)
+        };
+        write().with_context(|| format!("cannot write {}", path.display()))
+    }
+}

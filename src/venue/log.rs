@@ -1,0 +1,36 @@
+//! The log, on standard error. It is written from the journal, so the hot path takes no part.
+
+use outcry_engine::{Command, Engine, Event, ProductId};
+use tracing::{Level, info, warn};
+
+use super::{Record, search::command_summary};
+
+/// Starts logging at `level`, as text or as JSON lines. `$OUTCRY_LOG` sets another level.
+pub fn start(level: Level, json: bool) {
+    let level = std::env::var("OUTCRY_LOG").ok().and_then(|name| name.parse().ok()).unwrap_or(level);
+    let builder = tracing_subscriber::fmt().with_writer(std::io::stderr).with_max_level(level);
+    let builder = builder.with_target(false).log_internal_errors(false);
+    // It fails only if logging has been started already.
+    let _ = if json { builder.json().flatten_event(true).try_init() } else { builder.try_init() };
+}
+
+/// Logs what an operator would want to hear of. Orders and trades are only in the journal.
+pub(super) fn record(record: &Record, engine: &Engine) {
+    let sequence = record.position.sequence;
+    let name = |product: ProductId| engine.product(product).map(|product| product.name().to_string());
+    if let Command::Operator { name, .. } = &record.command
+        && !name.starts_with('[')
+    {
+        info!(sequence, operator = &**name, "{}", command_summary(&record.command));
+    }
+    for event in record.events {
+        match *event {
+            Event::LoggedOn { trader, .. } => info!(sequence, %trader, "logged on"),
+            Event::LoggedOut { trader } => info!(sequence, %trader, "logged out"),
+            Event::Phase { product, phase } => info!(sequence, product = name(product), ?phase, "new phase"),
+            Event::Alert { product, alert } => warn!(sequence, product = name(product), "{alert}"),
+            Event::Killed { trader, engaged, .. } => warn!(sequence, %trader, engaged, "kill switch"),
+            _ => {}
+        }
+    }
+}

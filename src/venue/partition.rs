@@ -1,0 +1,47 @@
+//! Opening a partition's journal and recovering its engine.
+
+use anyhow::{Context, Result};
+use outcry_journal::{Housekeeping, Journal, Opened, Options, Writer};
+
+use super::{Directory, History, Replica};
+use crate::progress;
+
+const BATCH: usize = 1 << 16;
+
+/// A partition that nothing serves yet: a primary before its launch, or a standby.
+pub struct Partition {
+    pub number: u16,
+    pub journal: Journal,
+    pub writer: Writer,
+    pub replica: Replica,
+}
+
+impl Partition {
+    /// Locks the journal and cuts off any torn tail. The caller keeps the housekeeping until the end.
+    pub fn open(directory: &Directory, number: u16, options: &Options) -> Result<(Self, Housekeeping)> {
+        let Opened { journal, writer, housekeeper, cut } =
+            Journal::open(&directory.journal(number), options)?;
+        if let Some(cut) = cut {
+            tracing::warn!(partition = number, "cut off a torn tail that was never committed: {cut}");
+        }
+        let housekeeping = housekeeper.spawn(|| {})?;
+        Ok((Self { number, journal, writer, replica: Replica::default() }, housekeeping))
+    }
+
+    /// Brings the replica to the end of the journal, committed or not.
+    pub fn catch_up(&mut self) -> Result<()> {
+        let from = self.replica.position().sequence;
+        let behind = self.journal.written() - from;
+        if behind == 0 {
+            return Ok(());
+        }
+        let mut history = History::from(self.journal.read_uncommitted_after(from)?);
+        let bar = progress::bar(format!("recovering partition {}", self.number), Some(behind));
+        let context = || format!("cannot recover partition {}", self.number);
+        while let count @ 1.. = self.replica.follow(&mut history, BATCH).with_context(context)? {
+            bar.inc(count as u64);
+        }
+        tracing::info!(partition = self.number, records = behind, "replayed the journal");
+        Ok(())
+    }
+}
