@@ -1,5 +1,6 @@
 //! The command line. Each command has a file of its own, with its `Args` and its `run`.
 
+mod admin;
 mod check;
 mod completions;
 mod init;
@@ -11,6 +12,7 @@ mod run;
 mod schema;
 mod serve;
 mod strategies;
+mod trade;
 mod trader;
 mod tune;
 
@@ -48,6 +50,9 @@ commands! {
     Init => init,
     Check => check,
     Serve => serve,
+    Run => run,
+    Trade => trade,
+    Admin => admin,
     Journal => journal,
     Member => member,
     Trader => trader,
@@ -55,7 +60,6 @@ commands! {
     Completions => completions,
     Man => man,
     Schema => schema,
-    Run => run,
     Strategies => strategies,
     Tune => tune,
 }

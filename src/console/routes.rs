@@ -18,7 +18,11 @@ use super::{
     failure::{Answer, Failure},
     metrics, views,
 };
-use crate::{text::Text, venue::Operator};
+use crate::{
+    script,
+    text::Text,
+    venue::{Operator, Rights},
+};
 
 const MAX_BODY_BYTES: usize = 16 << 20;
 const HEADERS: [(&str, &str); 4] = [
@@ -35,6 +39,7 @@ type Shared = Arc<Console>;
 
 pub(super) fn router(console: Shared) -> Router {
     let private = Router::new()
+        .route("/admin", action(admin))
         .route("/enrol", action(enrolment::enrol))
         .route("/{view}", get(view))
         .fallback(async || Failure(StatusCode::NOT_FOUND, "there is no such route".into()))
@@ -91,6 +96,11 @@ async fn view(
     Query(choices): Query<views::Choices>,
 ) -> Answer<Json<Value>> {
     blocking(move || views::show(&console, &operator, &view, &choices)).await.map(Json)
+}
+
+fn admin(console: &Console, operator: &Operator, text: &Text) -> Answer<Vec<Value>> {
+    let may_act = operator.rights == Rights::Act;
+    Ok(script::admin(&console.desk, operator.name.as_str(), may_act, text.as_str())?)
 }
 
 /// A POST of text, answered with a JSON object on each line.

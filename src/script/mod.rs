@@ -4,13 +4,16 @@
 //! A line's [`words`] go to a verb from the tables in [`verbs`], which gives a deed. A host carries
 //! the deed out, and the [`runner`] holds its events against the `>` lines.
 
+mod admin;
 pub mod events;
 mod expect;
 mod line;
 mod listings;
+mod live;
 mod names;
 mod output;
 mod private;
+mod prompt;
 mod runner;
 pub mod settings;
 mod shown;
@@ -19,11 +22,14 @@ pub mod verbs;
 mod wholesale;
 mod words;
 
+pub use admin::admin;
 pub use line::{Line, Verb};
+pub use live::Live;
 pub use names::{Listings, Names};
 use outcry_engine::{Engine, Event};
 pub use output::Output;
 pub use private::Private;
+pub use prompt::Prompt;
 pub use runner::{Host, Rejections, run};
 pub use shown::Shown;
 
