@@ -14,6 +14,8 @@ pub mod market;
 mod pricer;
 mod progress;
 #[doc(hidden)]
+pub mod report;
+#[doc(hidden)]
 pub mod script;
 #[doc(hidden)]
 pub mod text;

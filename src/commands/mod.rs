@@ -6,8 +6,10 @@ mod completions;
 mod init;
 mod journal;
 mod man;
+mod market;
 mod member;
 mod operator;
+mod report;
 mod run;
 mod schema;
 mod serve;
@@ -54,6 +56,8 @@ commands! {
     Trade => trade,
     Admin => admin,
     Journal => journal,
+    Report => report,
+    Market => market,
     Member => member,
     Trader => trader,
     Operator => operator,

@@ -60,7 +60,7 @@ struct Login {
 #[derive(clap::Args)]
 pub(super) struct Target {
     /// The folder of a venue that is being served
-    dir: PathBuf,
+    pub(super) dir: PathBuf,
     /// An operator's token [default: the one in DIR/credentials.toml]
     #[arg(long, env = "OUTCRY_TOKEN", hide_env_values = true)]
     token: Option<String>,
@@ -97,10 +97,13 @@ impl Login {
 }
 
 impl Target {
+    pub(super) fn connect(&self) -> Result<Remote> {
+        Remote::connect(&self.dir, self.token.as_deref())
+    }
+
     /// Reports the outcome, and gives the password if there is one.
     pub(super) fn enrol(&self, enrolment: &Enrolment, done: &str, json: bool) -> Result<Option<String>> {
-        let remote = Remote::connect(&self.dir, self.token.as_deref())?;
-        let answer = remote.post("/api/enrol", &serde_json::to_string(enrolment)?)?;
+        let answer = self.connect()?.post("/api/enrol", &serde_json::to_string(enrolment)?)?;
         let Grant { id, password } = serde_json::from_str(&answer)?;
         let is_chosen = matches!(
             enrolment,

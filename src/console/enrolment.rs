@@ -10,7 +10,7 @@ use super::{
 };
 use crate::{
     text::Text,
-    venue::{Operator, Rights, enrol, secret},
+    venue::{Operator, enrol, secret},
 };
 
 const PASSWORD_LENGTHS: std::ops::RangeInclusive<usize> = 12..=64;
@@ -33,9 +33,7 @@ pub(crate) struct Grant {
 }
 
 pub(super) fn enrol(console: &Console, operator: &Operator, text: &Text) -> Answer<Vec<Value>> {
-    if operator.rights != Rights::Act {
-        return Err(Failure::forbidden(format!("{} may only read", operator.name)));
-    }
+    Failure::unless_acting(operator)?;
     let desk = &console.desk;
     let enrolment: Enrolment = serde_json::from_str(text.as_str()).map_err(Failure::bad_input)?;
     desk.view(desk.partitions()[0], |engine| enrolment.check(engine)).map_err(Failure::bad_input)?;

@@ -7,7 +7,10 @@ use axum::{
 };
 use serde_json::json;
 
-use crate::exit::BadInput;
+use crate::{
+    exit::BadInput,
+    venue::{Operator, Rights},
+};
 
 pub(super) struct Failure(pub(super) StatusCode, pub(super) String);
 
@@ -16,6 +19,11 @@ pub(super) type Answer<T = serde_json::Value> = Result<T, Failure>;
 impl Failure {
     pub(super) fn bad_input(cause: impl ToString) -> Self {
         Self(StatusCode::BAD_REQUEST, cause.to_string())
+    }
+
+    pub(super) fn unless_acting(operator: &Operator) -> Answer<()> {
+        let refusal = || Self::forbidden(format!("{} may only read", operator.name));
+        (operator.rights == Rights::Act).then_some(()).ok_or_else(refusal)
     }
 
     pub(super) fn forbidden(cause: impl ToString) -> Self {

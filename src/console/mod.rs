@@ -6,6 +6,7 @@ mod access;
 mod assets;
 mod enrolment;
 mod failure;
+mod market;
 mod metrics;
 mod routes;
 mod samples;

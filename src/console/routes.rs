@@ -16,7 +16,7 @@ use serde_json::Value;
 use super::{
     Console, assets, enrolment,
     failure::{Answer, Failure},
-    metrics, views,
+    market, metrics, views,
 };
 use crate::{
     script,
@@ -41,6 +41,10 @@ pub(super) fn router(console: Shared) -> Router {
     let private = Router::new()
         .route("/admin", action(admin))
         .route("/enrol", action(enrolment::enrol))
+        .route("/market/plan", action(market::plan))
+        .route("/market/apply", action(market::apply))
+        .route("/market/prices", action(market::prices::<false>))
+        .route("/market/closes", action(market::prices::<true>))
         .route("/{view}", get(view))
         .fallback(async || Failure(StatusCode::NOT_FOUND, "there is no such route".into()))
         .layer(middleware::from_fn_with_state(console.clone(), sign_in));

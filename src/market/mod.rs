@@ -9,6 +9,8 @@ mod change;
 mod document;
 mod expiry;
 mod listing;
+pub(crate) mod live;
+mod prices;
 pub(crate) mod spec;
 mod trial;
 

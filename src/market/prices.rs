@@ -1,0 +1,159 @@
+//! A CSV file of the prices of stocks and indices, as a spreadsheet or a vendor writes it.
+
+use outcry_engine::Price;
+use serde::Serialize;
+
+use crate::{
+    exit::BadInput,
+    script::values::Word,
+    text::{Text, quoted},
+};
+
+const MAX_ROWS: usize = 10_000;
+/// The headings of the two columns, most telling first.
+const NAMES: &[&str] = &["instrument", "symbol", "ticker", "stock", "index", "product", "underlying", "name"];
+const PRICES: &[&str] = &["price", "close", "last"];
+
+#[derive(Debug, Serialize)]
+pub struct Row {
+    pub line: usize,
+    #[serde(rename = "instrument")]
+    pub name: String,
+    pub price: Price,
+}
+
+/// Reads rows of a name and a price. With a header, the file may have other columns too.
+pub(super) fn read(text: &Text) -> Result<Vec<Row>, BadInput> {
+    let mut rows = fields(text)?;
+    let column = |fields: &[String], headings: &[&str]| {
+        headings
+            .iter()
+            .find_map(|heading| fields.iter().position(|field| field.eq_ignore_ascii_case(heading)))
+    };
+    let columns = |fields: &[String]| Some((column(fields, NAMES)?, column(fields, PRICES)?, fields.len()));
+    let header = rows.iter().enumerate().find_map(|(at, (_, fields))| Some((at, columns(fields)?)));
+    let titles = rows.iter().take_while(|(_, fields)| fields.len() == 1).count();
+    let (skipped, (name, price, width)) =
+        header.map_or((titles, (0, 1, 2)), |(at, columns)| (at + 1, columns));
+    let is_data = |fields: &[String]| {
+        fields.len() > 1 && fields.get(price).is_some_and(|word| number(word, true).is_ok())
+    };
+    if let Some((line, _)) = rows.drain(..skipped).find(|(_, fields)| is_data(fields)) {
+        return Err(text.error(line, "this price stands above the header; move the header to the top"));
+    }
+    let has_decimal_commas =
+        rows.iter().any(|(_, fields)| fields.get(price).is_some_and(|word| is_decimal_comma(word)));
+    let mut read: Vec<Row> = Vec::new();
+    for (line, fields) in rows {
+        let (Some(name), Some(price), true) = (fields.get(name), fields.get(price), fields.len() <= width)
+        else {
+            let advice = if fields.len() > width {
+                "; a comma in a number, or a column with no heading, adds one"
+            } else {
+                ""
+            };
+            return Err(text.error(
+                line,
+                format!("a row needs a name and a price in {width} fields, not {}{advice}", fields.len()),
+            ));
+        };
+        let price = number(price, has_decimal_commas).map_err(|cause| text.error(line, cause))?;
+        if let Some(first) = read.iter().find(|row| row.name == *name) {
+            return Err(
+                text.error(line, format!("{} is on line {} too; keep one price", quoted(name), first.line))
+            );
+        }
+        read.push(Row { line, name: name.clone(), price });
+    }
+    if read.is_empty() {
+        return Err(text.error(1, "the file has no prices; write rows like `ING,20.15`"));
+    }
+    Ok(read)
+}
+
+/// The rows that are neither empty nor comments, with their lines, and without empty fields at the end.
+fn fields(text: &Text) -> Result<Vec<(usize, Vec<String>)>, BadInput> {
+    let mut rows = Vec::new();
+    for record in text.csv().records() {
+        let record = record.map_err(|error| text.error(1, error))?;
+        // A record's position is where the one before ended, so blank lines come after it.
+        let (line, start) = record.position().map_or((1, 0), |at| (at.line() as usize, at.byte() as usize));
+        let line = line + text.as_str().bytes().skip(start).take_while(|&byte| byte == b'\n').count();
+        let mut fields: Vec<String> =
+            record.iter().map(|field| field.trim_matches('"').trim().into()).collect();
+        fields.truncate(fields.iter().rposition(|field| !field.is_empty()).map_or(0, |last| last + 1));
+        if rows.len() == MAX_ROWS {
+            return Err(text.error(line, format!("a file holds at most {MAX_ROWS} prices; split it")));
+        }
+        if fields.first().is_some_and(|first| !first.starts_with('#')) {
+            rows.push((line, fields));
+        }
+    }
+    Ok(rows)
+}
+
+/// Whether the word has a comma that cannot be a thousands separator.
+fn is_decimal_comma(word: &str) -> bool {
+    let is_decimal = |(whole, tail): (&str, &str)| {
+        (tail.len() != 3 || whole == "0") && !word.contains('.') && !tail.contains(',')
+    };
+    word.split_once(',').is_some_and(is_decimal)
+}
+
+fn number(word: &str, has_decimal_commas: bool) -> Result<Price, String> {
+    let price = match word.split_once('.') {
+        Some((whole, tail)) if has_decimal_commas && tail.len() == 3 && whole != "0" => {
+            return Err(format!(
+                "the point in {} is ambiguous, as other rows have decimal commas; use one mark",
+                quoted(word)
+            ));
+        }
+        _ if is_decimal_comma(word) => Price::from_word(&word.replace(',', "."))?,
+        _ => Price::from_word(word)?,
+    };
+    if price > Price::ZERO && price.in_range() {
+        return Ok(price);
+    }
+    Err(format!("{} is not a price above zero and up to {}", quoted(word), Price::MAX))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn prices(file: &str) -> String {
+        match read(&Text::decode("f", file.as_bytes()).unwrap()) {
+            Ok(rows) => rows.iter().map(|row| format!("{}={} ", row.name, row.price)).collect(),
+            Err(error) => error.0,
+        }
+    }
+
+    #[test]
+    fn every_layout_gives_the_same_prices() {
+        for file in [
+            "ING,20.15\nAEX,900",
+            "Closing prices,\r\n,\r\n ING , 20.15,\r\n\r\nAEX,900\r\n",
+            "sep=;\nName;Price\nING;20,15\nAEX;900",
+            "Prices of 4 January, 2027\nDate\tClose\tTicker\n2027-01-04\t20.15\tING\n2027-01-04\t900\tAEX",
+            "# from the vendor\n\"ING\", \"20.15\"\nAEX,900.00",
+        ] {
+            assert_eq!(prices(file), "ING=20.15 AEX=900 ", "{file}");
+        }
+    }
+
+    #[test]
+    fn doubtful_rows_are_refused_with_their_line() {
+        for (file, error) in [
+            ("A;1\n\n\nB;7,500", "f:4: the comma in `7,500` is ambiguous"),
+            ("A;1,5\nB;7.500", "f:2: the point in `7.500` is ambiguous"),
+            ("A,7,500", "f:1: a row needs a name and a price in 2 fields, not 3; a comma in a number"),
+            ("A,n/a\nB,2", "f:1: `n/a` is not a decimal number"),
+            ("A,1\nname,price\nB,2", "f:1: this price stands above the header"),
+            ("A,1\nA,2", "f:2: `A` is on line 1 too"),
+            ("A,0", "f:1: `0` is not a price above zero"),
+            ("name,price", "f:1: the file has no prices"),
+        ] {
+            assert!(prices(file).starts_with(error), "{file}: {}", prices(file));
+        }
+    }
+}
