@@ -2,6 +2,8 @@
 //! `outcry-transport`. The hidden modules exist for this workspace's benchmarks and tests, and
 //! change freely.
 
+#[doc(hidden)]
+pub mod cluster;
 mod commands;
 mod console;
 mod exit;

@@ -63,6 +63,11 @@ impl Snapshots {
         save(&*self.0, position, payload)
     }
 
+    /// The entry after which the newest was taken, going by its name alone.
+    pub fn newest_sequence(&self) -> Option<u64> {
+        disk::numbered(&*self.0, FOLDER, SUFFIX).ok()?.pop()
+    }
+
     /// Loads each snapshot in turn. One that is damaged, or is not of this journal's history, is an error,
     /// and the next may still serve.
     pub fn newest_first(&self) -> impl Iterator<Item = Result<Snapshot>> {

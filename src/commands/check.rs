@@ -59,7 +59,7 @@ pub fn run(args: Args, json: bool) -> Result<()> {
              {instruments}\n  Operators    {operators}\n  Profile      {}\n  Commit       {}",
             args.dir.display(),
             config.profile,
-            config.journal.commit
+            plan.commit()
         ),
     })
 }

@@ -1,7 +1,13 @@
 //! The command line. Each command has a file of its own, with its `Args` and its `run`.
 
 mod admin;
+mod archive;
 mod check;
+mod cluster;
+mod drop_standby;
+mod promote;
+mod status;
+mod switchover;
 mod completions;
 mod init;
 mod journal;
@@ -58,6 +64,12 @@ commands! {
     Journal => journal,
     Report => report,
     Market => market,
+    Archive => archive,
+    Cluster => cluster,
+    Status => status,
+    Promote => promote,
+    DropStandby => drop_standby,
+    Switchover => switchover,
     Member => member,
     Trader => trader,
     Operator => operator,

@@ -7,11 +7,14 @@ use serde_json::json;
 use tracing::Level;
 
 use crate::{
+    cluster,
     exit::say,
-    venue::{Addresses, Interrupt, Venue, log},
+    venue::{Addresses, Interrupt, Plan, Venue, log},
 };
 
 /// Recover a venue from its journal, and serve it until SIGINT or SIGTERM
+///
+/// A node of a cluster stands by, and prints its addresses only when it becomes the primary.
 #[derive(clap::Args)]
 pub struct Args {
     /// The venue's folder
@@ -21,8 +24,14 @@ pub struct Args {
 pub fn run(args: Args, json: bool) -> Result<()> {
     log::start(Level::INFO, json);
     let interrupt = Interrupt::install()?;
+    let plan = Plan::read(&args.dir)?;
+    plan.profile.warn_of_mismatches();
+    if plan.cluster.is_some() {
+        cluster::serve(plan, &interrupt, |addresses| drop(announce(addresses, json)))?;
+        tracing::info!("stopped");
+        return Ok(());
+    }
     let venue = Venue::start(&args.dir)?;
-    venue.plan().profile.warn_of_mismatches();
     // A venue does not stop because nobody reads its output.
     let _ = announce(venue.addresses(), json);
     while !venue.has_failed() && !interrupt.wait(Duration::from_millis(200)) {}

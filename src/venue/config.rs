@@ -17,7 +17,7 @@ use super::{Directory, Operator, Replica};
 use crate::{exit::BadInput, host::Profile, text::Text};
 
 const VERSION: u32 = 1;
-pub(super) const MAX_PARTITIONS: u32 = 32;
+pub(crate) const MAX_PARTITIONS: u32 = 32;
 const LOOPBACK: SocketAddr = SocketAddr::new(std::net::IpAddr::V4(Ipv4Addr::LOCALHOST), 0);
 
 /// Every key but `version` may be left out. `venue.toml` beside this file explains each.
@@ -43,6 +43,7 @@ pub struct JournalConfig {
     #[serde(deserialize_with = "parsed")]
     pub commit: Policy,
     pub segment_mib: Within<1, 1024>,
+    pub snapshot_records: Within<1000, 1_000_000_000>,
 }
 
 #[derive(Debug, Deserialize)]
@@ -131,7 +132,7 @@ impl Default for Config {
 
 impl Default for JournalConfig {
     fn default() -> Self {
-        Self { commit: Policy::default(), segment_mib: Within(64) }
+        Self { commit: Policy::default(), segment_mib: Within(64), snapshot_records: Within(1_000_000) }
     }
 }
 
@@ -228,7 +229,7 @@ fn first_repeat<T: PartialEq>(items: &[T]) -> Option<&T> {
 }
 
 /// Comes before the real parse, so that a newer file is refused for its version and not for its keys.
-pub(super) fn check_version(text: &Text, known: u32) -> Result<(), BadInput> {
+pub(crate) fn check_version(text: &Text, known: u32) -> Result<(), BadInput> {
     #[derive(Deserialize)]
     struct Versioned {
         version: Option<u32>,

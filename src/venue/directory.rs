@@ -3,7 +3,7 @@
 use std::{
     fs::{self, File, TryLockError},
     io::Write,
-    net::SocketAddr,
+    net::{SocketAddr, SocketAddrV4},
     os::unix::fs::{MetadataExt, fchown},
     path::{Path, PathBuf},
 };
@@ -96,9 +96,30 @@ pub struct Addresses {
     pub console: SocketAddr,
     /// One for each partition.
     pub feed: Vec<Channel>,
+    /// Where the venue will be after a failover.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub standbys: Vec<Standby>,
+}
+
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub struct Standby {
+    pub sbe: Option<SocketAddr>,
+    /// The feed's TCP service for partition 0. Each later partition has the next port.
+    pub feed: Option<SocketAddrV4>,
 }
 
 impl Addresses {
+    /// The SBE address of this node, then those of its standbys.
+    pub fn order_entry(&self) -> Vec<SocketAddr> {
+        [self.sbe].into_iter().chain(self.standbys.iter().flat_map(|standby| standby.sbe)).collect()
+    }
+
+    /// Where the standbys would serve a partition's feed.
+    pub fn standby_feeds(&self, partition: u16) -> impl Iterator<Item = SocketAddr> {
+        let feeds = self.standbys.iter().flat_map(|standby| standby.feed);
+        feeds.map(move |feed| (*feed.ip(), feed.port().saturating_add(partition)).into())
+    }
+
     /// The addresses of the venue that is being served from a folder.
     pub fn read(dir: &Path) -> Result<Self> {
         let path = Directory::existing(dir)?.addresses();

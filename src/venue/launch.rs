@@ -22,6 +22,7 @@ use super::{
     ports,
     remote::reachable,
     shadow::{Follower, Shadow},
+    snapshots::Snapshotter,
     steward, wall_clock,
 };
 use crate::{
@@ -65,8 +66,13 @@ impl Venue {
         let desk = Desk::new(plan.clone(), market, lines, wiring.roster.clone());
         let sbe = { sbe }.local_addr()?;
         wiring.add_gateways(sbe, &desk)?;
-        let addresses =
-            Addresses { sbe: reachable(sbe), fix: None, console: reachable(http.local_addr()?), feed };
+        let addresses = Addresses {
+            sbe: reachable(sbe),
+            fix: None,
+            console: reachable(http.local_addr()?),
+            feed,
+            standbys: plan.standbys(),
+        };
 
         let Wiring { host, mut crew, .. } = wiring;
         let running = host.start()?;
@@ -122,6 +128,9 @@ impl Wiring {
         self.crew.spawn(format!("shadow-{number}"), move |stop| {
             follower.run(stop).with_context(|| format!("partition {number}"))
         })?;
+
+        let (snapshotter, watched) = (Snapshotter::new(&self.plan.config, &journal), shadow.clone());
+        self.crew.spawn(format!("snapshots-{number}"), move |stop| snapshotter.run(&watched, stop))?;
 
         let gauges = Arc::<Gauges>::default();
         let outlet = Outlet::new(number, report_rings, feed_ring, self.roster.clone());

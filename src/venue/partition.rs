@@ -1,9 +1,11 @@
 //! Opening a partition's journal and recovering its engine.
 
+use std::path::Path;
+
 use anyhow::{Context, Result};
 use outcry_journal::{Housekeeping, Journal, Opened, Options, Writer};
 
-use super::{Directory, History, Replica};
+use super::{Directory, History, Replica, snapshots};
 use crate::progress;
 
 const BATCH: usize = 1 << 16;
@@ -16,16 +18,21 @@ pub struct Partition {
     pub replica: Replica,
 }
 
+/// Locks a journal and cuts off any torn tail. The caller keeps the housekeeping until the end.
+pub(crate) fn open_journal(folder: &Path, options: &Options) -> Result<(Writer, Housekeeping)> {
+    let Opened { writer, housekeeper, cut, .. } = Journal::open(folder, options)?;
+    if let Some(cut) = cut {
+        tracing::warn!("cut off a torn tail that was never committed: {cut}");
+    }
+    Ok((writer, housekeeper.spawn(|| {})?))
+}
+
 impl Partition {
-    /// Locks the journal and cuts off any torn tail. The caller keeps the housekeeping until the end.
+    /// Opens the journal, and restores the newest snapshot.
     pub fn open(directory: &Directory, number: u16, options: &Options) -> Result<(Self, Housekeeping)> {
-        let Opened { journal, writer, housekeeper, cut } =
-            Journal::open(&directory.journal(number), options)?;
-        if let Some(cut) = cut {
-            tracing::warn!(partition = number, "cut off a torn tail that was never committed: {cut}");
-        }
-        let housekeeping = housekeeper.spawn(|| {})?;
-        Ok((Self { number, journal, writer, replica: Replica::default() }, housekeeping))
+        let (writer, housekeeping) = open_journal(&directory.journal(number), options)?;
+        let journal = writer.journal().clone();
+        Ok((Self { number, replica: snapshots::restore(&journal), journal, writer }, housekeeping))
     }
 
     /// Brings the replica to the end of the journal, committed or not.

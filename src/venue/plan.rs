@@ -5,8 +5,9 @@ use std::path::Path;
 use anyhow::{Result, ensure};
 use outcry_journal::Options;
 
-use super::{Config, Credentials, Directory};
+use super::{Config, Credentials, Directory, directory::Standby};
 use crate::{
+    cluster,
     exit::BadInput,
     host::{Host, Profile},
     market::Market,
@@ -16,6 +17,8 @@ pub struct Plan {
     pub directory: Directory,
     pub config: Config,
     pub profile: Profile,
+    /// `None` for a lone node. Its addresses and policy are already in `config`.
+    pub cluster: Option<cluster::Config>,
     /// The file may be deleted once its traders are enrolled.
     pub credentials: Option<Credentials>,
 }
@@ -24,7 +27,8 @@ impl Plan {
     /// Reads and checks every file, and changes nothing.
     pub fn read(dir: &Path) -> Result<Self> {
         let directory = Directory::existing(dir)?;
-        let config = Config::read(dir)?;
+        let (mut config, cluster) = (Config::read(dir)?, cluster::Config::read(dir)?);
+        cluster.iter().for_each(|cluster| cluster.impose(&mut config));
         let profile = config.load_profile(&directory)?;
         let credentials = directory.credentials().exists().then(|| Credentials::read(dir)).transpose()?;
         let served = config.served();
@@ -38,7 +42,7 @@ impl Plan {
                 ))
             );
         }
-        let plan = Self { directory, config, profile, credentials };
+        let plan = Self { directory, config, profile, cluster, credentials };
         plan.market()?;
         Ok(plan)
     }
@@ -54,6 +58,18 @@ impl Plan {
     /// Lays out the hot threads, and keeps the caller and every thread that it starts off their cores.
     pub fn host(&self) -> Result<Host> {
         Host::new(&self.profile, self.config.served().len())
+    }
+
+    /// The name of the commit policy.
+    pub fn commit(&self) -> String {
+        self.cluster
+            .as_ref()
+            .map_or(self.config.journal.commit.to_string(), |cluster| cluster.commit().into())
+    }
+
+    pub(super) fn standbys(&self) -> Vec<Standby> {
+        let others = self.cluster.iter().flat_map(cluster::Config::others);
+        others.map(|node| Standby { sbe: node.members, feed: node.feed }).collect()
     }
 
     pub fn journal_options(&self) -> Options {

@@ -1,14 +1,19 @@
 //! An engine rebuilt from a journal, which checks each record against what it computes itself.
 
-use anyhow::{Result, bail, ensure};
+use anyhow::{Context, Result, bail, ensure};
 use outcry_engine::{Capacity, Engine, Event, RULES_VERSION};
 use outcry_journal::Position;
 
 use super::{History, Record, record::Terms};
 
+/// A snapshot is this version, the version of the rules that made it, and the engine, in postcard.
+const SNAPSHOT_VERSION: u32 = 1;
+
 #[derive(Clone)]
 pub struct Replica {
     engine: Engine,
+    /// The version of the rules in the run of the last record.
+    rules: u32,
     position: Position,
     computed: Vec<Event>,
 }
@@ -16,20 +21,44 @@ pub struct Replica {
 impl Default for Replica {
     /// The state before the first record.
     fn default() -> Self {
-        Self {
-            engine: Engine::new(Capacity::for_orders(1)),
-            position: Position::default(),
-            computed: Vec::new(),
-        }
+        Engine::new(Capacity::for_orders(1)).into()
+    }
+}
+
+impl From<Engine> for Replica {
+    /// A state before the first record.
+    fn from(engine: Engine) -> Self {
+        Self { engine, rules: RULES_VERSION, position: Position::default(), computed: Vec::new() }
     }
 }
 
 impl Replica {
+    /// The state after the record at `position`, from its snapshot.
+    pub fn from_bytes(position: Position, bytes: &[u8]) -> Result<Self> {
+        let (version, rest): (u32, _) = postcard::take_from_bytes(bytes)?;
+        ensure!(
+            version == SNAPSHOT_VERSION,
+            "its state has format version {version}, which this release cannot read; use a newer one"
+        );
+        let (rules, engine) = postcard::from_bytes(rest).context("its state cannot be read")?;
+        Ok(Self { engine, rules, position, computed: Vec::new() })
+    }
+
+    pub fn to_bytes(&self) -> Vec<u8> {
+        postcard::to_stdvec(&(SNAPSHOT_VERSION, self.rules, &self.engine)).expect("an engine has an encoding")
+    }
+
+    /// Whether this release's rules made the next record.
+    #[inline]
+    pub fn can_apply(&self, record: &Record) -> bool {
+        record.terms.map_or(self.rules, |terms| terms.rules) == RULES_VERSION
+    }
+
     pub fn engine(&self) -> &Engine {
         &self.engine
     }
 
-    pub(super) fn into_engine(self) -> Engine {
+    pub fn into_engine(self) -> Engine {
         self.engine
     }
 
@@ -51,13 +80,14 @@ impl Replica {
     #[inline]
     pub fn apply(&mut self, record: &Record) -> Result<()> {
         let sequence = record.position.sequence;
+        ensure!(
+            self.can_apply(record),
+            "record {sequence} was made under version {} of the rules, and this release has version \
+             {RULES_VERSION}; run the release that wrote it, and stop it cleanly so that it takes a snapshot",
+            record.terms.map_or(self.rules, |terms| terms.rules)
+        );
         if let Some(terms) = record.terms {
-            ensure!(
-                terms.rules == RULES_VERSION,
-                "record {sequence} was made under version {} of the rules, and this release has version \
-                 {RULES_VERSION}; use the release that wrote it",
-                terms.rules
-            );
+            self.rules = terms.rules;
             adopt(&mut self.engine, terms, sequence);
         }
         self.computed.clear();

@@ -2,11 +2,11 @@
 
 use std::{path::Path, sync::Arc, thread, time::Duration};
 
-use anyhow::{Context, Result, anyhow};
+use anyhow::{Context, Result, anyhow, ensure};
 use outcry_journal::Housekeeping;
 use tempfile::TempDir;
 
-use super::{Addresses, Credentials, Desk, Partition, Plan, Setup, crew::Crew, init};
+use super::{Addresses, Credentials, Desk, Partition, Plan, Setup, crew::Crew, init, snapshots::Snapshotter};
 use crate::host::Running;
 
 /// Dropping it halts the venue as a crash would, with no word to members.
@@ -25,6 +25,7 @@ impl Venue {
     /// Recovers the venue in a folder and serves it as a lone node. It returns once the venue is ready.
     pub fn start(dir: &Path) -> Result<Self> {
         let plan = Arc::new(Plan::read(dir)?);
+        ensure!(plan.cluster.is_none(), "{} is a node of a cluster, and cannot serve alone", dir.display());
         let host = plan.host()?;
         let open = |number| Partition::open(&plan.directory, number, &plan.journal_options());
         let (partitions, housekeeping) = plan.config.served().into_iter().map(open).collect::<Result<_>>()?;
@@ -84,11 +85,15 @@ impl Venue {
         self.running.has_failed() || self.crew.has_failed()
     }
 
-    /// Cancels all but GTC orders, tells members, and syncs the journals that it opened itself.
+    /// Cancels all but GTC orders, tells members, takes snapshots, and syncs the journals that it opened itself.
     pub fn stop(mut self) -> Result<()> {
         self.desk.set_ready(false);
         let hot = self.running.stop();
         let cold = self.crew.stop();
+        for partition in self.desk.partitions().into_iter().filter(|_| cold.is_ok()) {
+            let mut snapshotter = Snapshotter::new(&self.plan.config, self.desk.journal(partition)).at_once();
+            snapshotter.save(self.desk.glance(partition, |state| snapshotter.capture(&state.replica)));
+        }
         let synced = self.housekeeping.into_iter().try_for_each(Housekeeping::stop);
         hot.and(cold).and(synced.map_err(Into::into))
     }

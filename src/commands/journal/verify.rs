@@ -2,15 +2,16 @@
 
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, bail};
 use blake2::{Blake2s256, Digest};
 use outcry_engine::{Event, Part};
+use outcry_journal::Snapshots;
 use serde_json::json;
 
 use crate::{
     exit::say,
     progress,
-    venue::{History, Replica, hex},
+    venue::{Directory, History, Replica, hex, snapshots},
 };
 
 /// Check every record, replay it, and compare its events. It never writes
@@ -46,11 +47,40 @@ pub fn run(args: Args, json: bool) -> Result<()> {
     })
 }
 
+/// The empty state or else, if the journal begins later or under older rules, the oldest snapshot that will do.
+fn first_state(dir: &Path, partition: u16) -> Result<Replica> {
+    let leads_on = |replica: &Replica| {
+        let history = History::open(dir, partition, replica.position().sequence);
+        history.is_ok_and(|mut history| {
+            history.next_record().is_ok_and(|next| next.is_none_or(|it| replica.can_apply(&it)))
+        })
+    };
+    if leads_on(&Replica::default()) {
+        return Ok(Replica::default());
+    }
+    let folder = Snapshots::in_folder(&Directory::existing(dir)?.journal(partition));
+    let start = History::open_at_start(dir, partition)?.reader().position().sequence;
+    match snapshots::restorable(&folder).filter(leads_on).last() {
+        None if start > 0 => {
+            bail!("the journal begins after record {start}, and has no good snapshot; restore its archive")
+        }
+        replica => Ok(replica.unwrap_or_default()),
+    }
+}
+
 fn verify(dir: &Path, partition: u16, totals: &mut Totals) -> Result<()> {
-    let (mut history, mut replica) = (History::open(dir, partition, 0)?, Replica::default());
+    let (mut history, mut replica) = (History::open_at_start(dir, partition)?, first_state(dir, partition)?);
+    let first = replica.position().sequence;
+    if first > 0 {
+        eprintln!(
+            "note: partition {partition} replays from its snapshot at record {first}; what is before is only read"
+        );
+    }
     let bar = progress::bar(format!("verifying partition {partition}"), None);
     while let Some(record) = history.next_record()? {
-        replica.apply(&record)?;
+        if record.position.sequence > first {
+            replica.apply(&record)?;
+        }
         totals.records += 1;
         for event in record.events {
             totals.orders += u64::from(matches!(event, Event::Accepted { .. }));

@@ -86,8 +86,10 @@ impl<'a> Notice<'a> {
         report.write(&mut out[Self::PREFIX..]);
     }
 
+    /// Reads a frame of an outlet's ring.
+    #[doc(hidden)]
     #[inline]
-    pub(crate) fn read(bytes: &'a [u8]) -> (TraderId, Self) {
+    pub fn read(bytes: &'a [u8]) -> (TraderId, Self) {
         let (prefix, frame) = Prefix::ref_from_prefix(bytes).expect("an outlet wrote it");
         let (record, value) = (prefix.record.get(), prefix.value.get());
         let notice = match prefix.kind {
