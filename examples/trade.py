@@ -53,7 +53,8 @@ def wait_for(stream, wanted):
 
 def show(source, kind, fields):
     price = "" if fields.get("price") is None else f" @ {Decimal(fields['price']) / UNITS}"
-    print(source, kind, fields.get("side", ""), f"{fields.get('lots', fields.get('open', ''))}{price}")
+    side = f" {fields['side']}" if "side" in fields else ""
+    print(f"{source} {kind}{side} {fields.get('lots', fields.get('open', ''))}{price}")
 
 
 def find(partitions):
