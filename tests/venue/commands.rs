@@ -56,7 +56,7 @@ fn a_fault_in_the_configuration_is_named() {
         ("# serves = [0]", "serves = [1]", "partitions 0 to 0"),
         ("version = 1", "version = 2\nnovelty = 1", "reads version 1, not 2"),
         ("commit = \"mapped\"", "commit = \"fast\"", "use mapped or synced"),
-        ("profile = \"default\"", "profile = \"absent.toml\"", "cannot read the profile"),
+        ("profile = \"default\"", "profile = \"absent.toml\"", "absent.toml: No such file"),
         ("b = \"239.195.0.2\"", "b = \"10.0.0.2\"", "no multicast group"),
         ("interface = \"127.0.0.1\"", "interface = \"0.0.0.0\"", "one of this machine's interfaces"),
     ];
@@ -106,4 +106,22 @@ fn dump_filters_combine() {
     site.run("journal dump DIR --event trad").assert_fails(2, "trade");
     let text = run(outcry().args(["journal", "dump", "--trade", "2"]).arg(site.path())).stdout;
     assert!(text.contains("BBB new #1\n  > trade IDX-MAR 2 @ 101"), "{text}");
+}
+
+#[test]
+fn the_examples_in_the_manual_run() {
+    let (folder, mut server) = (tempfile::tempdir().unwrap(), None);
+    let examples = include_str!("../../docs/running.md").lines().filter_map(|line| line.strip_prefix("outcry "));
+    for example in examples {
+        let mut command = outcry();
+        command.current_dir(&folder).args(example.split(' '));
+        if example.starts_with("serve") {
+            command.arg("--json");
+            server = Some(Server::start(command, &Credentials::read(&folder.path().join("my-venue")).unwrap()));
+        } else {
+            let outcome = run(&mut command);
+            assert_eq!(outcome.code, Some(0), "{example}: {outcome:#?}");
+        }
+    }
+    server.expect("one example serves").stop();
 }

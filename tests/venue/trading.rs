@@ -129,3 +129,20 @@ fn a_timer_fires_in_an_idle_venue() {
     buyer.call(0, &limit(1, future, Buy, 5, 100)).unwrap();
     assert_eq!(next(&mut seller), "fill 1 5@100");
 }
+
+#[test]
+fn a_command_with_more_reports_than_a_ring_holds_loses_none() {
+    const ORDERS: u64 = 18_000;
+    let site = Site::new(|_| {});
+    let server = site.serve();
+    let future = server.open_future();
+    let mut seller = server.client("AAA");
+    for batch in (1..=ORDERS).step_by(500).map(|first| first..first + 500) {
+        batch.clone().for_each(|client| drop(seller.send(0, &limit(client, future, Sell, 1, 100))));
+        batch.for_each(|client| assert_eq!(next(&mut seller), format!("accepted {client}")));
+    }
+    server.client("BBB").call(0, &limit(1, future, Buy, ORDERS as u32, 100)).unwrap();
+    (1..=ORDERS).for_each(|client| assert_eq!(next(&mut seller), format!("fill {client} 1@100")));
+    let metrics = server.remote().get("/metrics").unwrap();
+    assert!(!metrics.contains("outcry_output_ring_stalls_total{partition=\"0\"} 0"), "no ring was full");
+}
