@@ -45,6 +45,11 @@ impl Private {
         Ok(())
     }
 
+    /// The engine, and the events of the last line that have not been taken.
+    pub fn take_events(&mut self) -> (&Engine, Vec<Event>) {
+        (&self.engine, std::mem::take(&mut self.events))
+    }
+
     fn apply(&mut self, command: &Command) {
         self.apply_at(self.engine.now(), command);
     }

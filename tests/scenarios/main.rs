@@ -1,5 +1,6 @@
 //! The rulebook's scripts, the manual's examples, and the script language itself.
 
+mod feed;
 mod language;
 mod live;
 mod manual;

@@ -7,7 +7,7 @@ use outcry::{
 
 use crate::{assert_no_faults, engine, files, play};
 
-fn scripts() -> impl Iterator<Item = Text> {
+pub fn scripts() -> impl Iterator<Item = Text> {
     let paths = files("tests/scenarios", "script");
     assert!(!paths.is_empty());
     paths.into_iter().map(|path| Text::read(&path, 1).unwrap())
