@@ -136,7 +136,8 @@ impl Job<'_> {
         else {
             return;
         };
-        let listed: BTreeSet<_> = chain.series.iter().map(|series| series.contract()).collect();
+        let is_standard = |series: &&&Instrument| series.listing().multiplier == self.product.terms().multiplier;
+        let listed: BTreeSet<_> = chain.series.iter().filter(is_standard).map(|series| series.contract()).collect();
         let smile = chain.held_smile();
         let reach = i64::from(self.spec.strikes);
         let strikes =

@@ -27,6 +27,7 @@ pub(super) fn define_all(text: &Text, products: &[Spec]) -> Result<(), BadInput>
         let mut keys = spec.section.entries.iter().filter(|entry| is_setting(entry)).map(|entry| &*entry.key);
         let key = keys.rfind(|&key| define(Some(key)).is_none()).or(match reason {
             Reject::BadTick => Some("tick"),
+            Reject::BadTimetable => ["close", "open"].into_iter().find(|key| spec.section.get(key).is_some()),
             _ => None,
         });
         return Err(match key {

@@ -61,7 +61,7 @@ impl Report for Positions {
         ("currency", |r| r.subject.product.currency.into()),
     ];
 
-    fn event(&mut self, event: &Event, _: Place, ledger: &Ledger, _: &mut Table<Row>) -> Result<()> {
+    fn event(&mut self, event: &Event, place: Place, ledger: &Ledger, _: &mut Table<Row>) -> Result<()> {
         let day = ledger.day;
         let is_by_then = |id| ledger.subject(id).product.day.is_none_or(|today| today <= day);
         match *event {
@@ -73,7 +73,8 @@ impl Report for Positions {
                     .entry(listing.instrument)
                     .and_modify(|held| held.subject = ledger.subject(listing.instrument));
             }
-            Event::Delisted { instrument } if ledger.subject(instrument).product.day < Some(day) => {
+            // A venue that was down on a last day delists later, while its own day is still an earlier one.
+            Event::Delisted { instrument } if ledger.subject(instrument).product.day.max(Some(place.record.time.local(0).0)) < Some(day) => {
                 self.0.remove(&instrument);
             }
             Event::Wholesale(wholesale::Event::Fungible { flex, listed }) if is_by_then(listed) => {
