@@ -49,7 +49,10 @@ impl Engine {
         let product = &self.reference[instrument.product()];
         let quoted =
             priced.iter().find_map(|&(other, price)| Some(price + self.calendar_spread(instrument, other)?));
-        let blue = priced.iter().find(|month| Some(month.0.id()) == product.blue);
+        // When no month has a price of its own, the others still follow the blue month's last trade.
+        let traded = product.blue.filter(|&blue| priced.is_empty() && blue != instrument.id());
+        let traded = traded.and_then(|id| Some((&self.reference[id], self.reference[id].statistics.last?)));
+        let blue = priced.iter().find(|month| Some(month.0.id()) == product.blue).or(traded.as_ref());
         let kept = match (instrument.spread.zip(blue), instrument.statistics.last) {
             (Some((spread, blue)), _) => Some(blue.1 + spread),
             (None, Some(_)) => None,
