@@ -39,7 +39,7 @@ pub fn run(Args { kind, dir, day, product, member }: Args, json: bool) -> Result
     for partition in summary.incomplete {
         eprintln!(
             "warning: the first records of partition {partition} are no longer in the folder, so carried \
-             positions, and the names and codes of older instruments and orders, are missing"
+             positions, and the codes of older orders, are missing"
         );
     }
     match (summary.rows, summary.last_day) {

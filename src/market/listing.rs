@@ -115,8 +115,12 @@ impl Job<'_> {
     fn opening_price(&self, last_day: Date) -> Option<Price> {
         let distance =
             |listed: &&Instrument| listed.expiry().map(|other| other.days().abs_diff(last_day.days()));
-        let nearest =
-            self.listed().min_by_key(distance).and_then(|month| self.engine.reference_price(month.id()));
+        // The engine takes it for a settlement price, and adds the day's move by itself.
+        let settled = |month: &Instrument| {
+            let today = month.settlement().filter(|settlement| settlement.day == self.product.day());
+            today.map_or(month.listing().reference, |settlement| settlement.price)
+        };
+        let nearest = self.listed().min_by_key(distance).map(settled);
         nearest.or(self.spec.reference).or_else(|| pricer::underlying_price(self.spec, self.engine, last_day))
     }
 
@@ -136,8 +140,10 @@ impl Job<'_> {
         else {
             return;
         };
-        let is_standard = |series: &&&Instrument| series.listing().multiplier == self.product.terms().multiplier;
-        let listed: BTreeSet<_> = chain.series.iter().filter(is_standard).map(|series| series.contract()).collect();
+        let is_standard =
+            |series: &&&Instrument| series.listing().multiplier == self.product.terms().multiplier;
+        let listed: BTreeSet<_> =
+            chain.series.iter().filter(is_standard).map(|series| series.contract()).collect();
         let smile = chain.held_smile();
         let reach = i64::from(self.spec.strikes);
         let strikes =

@@ -48,9 +48,11 @@ impl Hindsight {
                     (_, Kind::Settlements) => {}
                     (Event::Trade(trade), _) => day = Some(trade.day),
                     (Event::Listed(listing), Kind::Orders) => {
-                        drop(products.insert(listing.instrument.index(), listing.product))
+                        products.insert(listing.instrument.index(), listing.product);
                     }
-                    (Event::DayStarted { product, day }, Kind::Orders) => drop(days.insert(product, day)),
+                    (Event::DayStarted { product, day }, Kind::Orders) => {
+                        days.insert(product, day);
+                    }
                     (Event::Accepted { order, .. }, Kind::Orders) => {
                         day = products
                             .get(&order.instrument.index())

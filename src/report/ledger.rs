@@ -3,12 +3,12 @@
 use std::collections::HashMap;
 
 use outcry_engine::{
-    Account, Action, Audit, ClientOrderId, Command, Contract, Currency, Date, Event, InstrumentId, Lifetime,
-    Listing, Lots, MemberId, Name, NewOrder, OrderId, OrderPrice, OrderRef, Phase, Price, ProductId, Request,
-    Right, SelfTrade, Side, Timestamp, TraderId, wholesale,
+    Account, Action, Audit, ClientOrderId, Command, Contract, Currency, Date, Engine, Event, InstrumentId,
+    Lifetime, Listing, Lots, MemberId, Name, NewOrder, OrderId, OrderPrice, OrderRef, Phase, Price,
+    ProductId, Request, Right, SelfTrade, Side, Timestamp, TraderId, wholesale,
 };
 
-use super::{Place, Selection, hindsight::Hindsight};
+use super::{Selection, hindsight::Hindsight};
 use crate::venue::Record;
 
 #[derive(Clone, Copy, Default)]
@@ -170,7 +170,22 @@ impl Ledger {
         }
     }
 
-    pub(super) fn note(&mut self, event: &Event, place: Place) {
+    /// Learns who and what was known before the first record that is left.
+    pub(super) fn recall(&mut self, engine: &Engine) {
+        let mut events = Vec::new();
+        engine.describe(&mut events);
+        events.iter().for_each(|event| self.follow_listings(event));
+        self.members.extend(engine.traders().map(|trader| (trader.id(), trader.terms().member)));
+        self.clearers.extend(engine.members().map(|member| (member.id(), member.terms().clearer)));
+    }
+
+    pub(super) fn note(&mut self, event: &Event, record: &Record) {
+        self.refilled = None;
+        self.follow_listings(event);
+        self.follow_orders(event, record);
+    }
+
+    fn follow_listings(&mut self, event: &Event) {
         match *event {
             Event::ProductDefined { product, name, currency, .. } => {
                 let product = self.products.entry(product).or_default();
@@ -181,11 +196,11 @@ impl Ledger {
             Event::Listed(listing) | Event::Wholesale(wholesale::Event::FlexContract { listing, .. }) => {
                 self.listings.insert(listing.instrument.index(), listing);
             }
-            Event::TraderDefined { trader, member } => drop(self.members.insert(trader, member)),
+            Event::TraderDefined { trader, member } => {
+                self.members.insert(trader, member);
+            }
             _ => {}
         }
-        self.refilled = None;
-        self.follow_orders(event, place.record);
     }
 
     fn follow_orders(&mut self, event: &Event, record: &Record) {

@@ -18,10 +18,11 @@ use anyhow::Result;
 use hindsight::Hindsight;
 use ledger::Ledger;
 use outcry_engine::{Date, Event, MemberId, Name};
+use outcry_journal::Snapshots;
 use table::Table;
 pub use table::{Format, reader_has_gone};
 
-use crate::venue::{Directory, History, Record};
+use crate::venue::{Directory, History, Record, snapshots};
 
 #[derive(Debug, Clone, Copy, clap::ValueEnum)]
 pub enum Kind {
@@ -114,13 +115,16 @@ fn write_as<R: Report>(
         // A running venue goes on meanwhile; both passes stop at the same record.
         let end = hindsight.last_record;
         let (mut ledger, mut report) = (Ledger::new(partition, day, selection, hindsight), R::default());
+        if !ledger.hindsight.is_complete {
+            let folder = Snapshots::in_folder(&Directory::at(dir).journal(partition));
+            snapshots::restorable(&folder).last().inspect(|oldest| ledger.recall(oldest.engine()));
+        }
         let mut history = History::open_at_start(dir, partition)?;
         while let Some(record) = history.next_record()?.filter(|record| record.position.sequence <= end) {
             ledger.begin(&record);
             for (index, event) in record.events.iter().enumerate() {
-                let place = Place { record: &record, index };
-                ledger.note(event, place);
-                report.event(event, place, &ledger, &mut table)?;
+                ledger.note(event, &record);
+                report.event(event, Place { record: &record, index }, &ledger, &mut table)?;
             }
         }
         report.finish(&ledger, &mut table)?;

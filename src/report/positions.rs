@@ -74,7 +74,10 @@ impl Report for Positions {
                     .and_modify(|held| held.subject = ledger.subject(listing.instrument));
             }
             // A venue that was down on a last day delists later, while its own day is still an earlier one.
-            Event::Delisted { instrument } if ledger.subject(instrument).product.day.max(Some(place.record.time.local(0).0)) < Some(day) => {
+            Event::Delisted { instrument }
+                if ledger.subject(instrument).product.day.max(Some(place.record.time.local(0).0))
+                    < Some(day) =>
+            {
                 self.0.remove(&instrument);
             }
             Event::Wholesale(wholesale::Event::Fungible { flex, listed }) if is_by_then(listed) => {
