@@ -22,7 +22,7 @@ pub struct Args {
     #[arg(long)]
     all: bool,
     /// How many orders the private engine has room for at once
-    #[arg(long, value_name = "N", default_value_t = 100_000, value_parser = clap::value_parser!(u32).range(1..=50_000_000))]
+    #[arg(long, value_name = "N", default_value_t = Capacity::default().orders, value_parser = clap::value_parser!(u32).range(1..=50_000_000))]
     orders: u32,
     /// Send the traders' lines to a live venue: its folder, or the host:port of its order entry
     #[arg(long, value_name = "VENUE", conflicts_with = "orders")]

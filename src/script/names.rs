@@ -138,9 +138,7 @@ impl Names {
     /// Remembers what an event names, for when it is no longer listed.
     pub fn learn(&mut self, event: &Event) {
         match *event {
-            Event::Listed(listing) if !self.aliases.values().any(|&named| named == listing.instrument) => {
-                self.instruments.insert(listing.instrument, listing.name);
-            }
+            Event::Listed(listing) => _ = self.instruments.entry(listing.instrument).or_insert(listing.name),
             Event::ProductDefined { product, name, .. } => _ = self.products.insert(product, name),
             _ => {}
         }

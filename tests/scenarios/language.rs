@@ -55,8 +55,8 @@ fn exit_codes_tell_a_mismatch_from_a_line_that_cannot_be_read() {
     let (code, _, error) = end(&[], "AAA buy a1 MAR 1 @ 7500\n> trade");
     assert_eq!(code, 1);
     assert!(error.contains("stdin:5: expected `trade`") && error.contains("> accepted a1"), "{error}");
-    let (code, out, error) = end(&[], "AAA buy a1 MAR 1 @ 7500\nAAA bye a2\nAAA buy a3 MAR 1 @ 7500");
-    assert_eq!((code, error.as_str()), (2, "error: stdin:5: unknown request `bye`; did you mean `buy`?\n"));
+    let (code, out, error) = end(&[], "AAA buy a1 MAR 1 @ 7500\nAAA byu a2\nAAA buy a3 MAR 1 @ 7500");
+    assert_eq!((code, error.as_str()), (2, "error: stdin:5: unknown request `byu`; did you mean `buy`?\n"));
     assert!(out.contains("accepted a1") && !out.contains("a3"));
     assert_eq!(run(&[], "> trade").0, 2);
 }
@@ -107,7 +107,7 @@ fn errors_name_the_line_and_the_cause() {
         ("at 2027-10-31 02:30", "the clocks change"),
         ("wait 60000d", "the clock stops"),
         ("> no trdae", "did you mean `trade`?"),
-        ("> no trade byer=AAA", "did you mean `buyer`?"),
+        ("> no trade byur=AAA", "did you mean `buyer`?"),
         ("\x1b[2J", "`\\u{1b}[2J`"),
     ] {
         let error = outcome(line).unwrap_err();

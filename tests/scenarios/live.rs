@@ -155,7 +155,7 @@ fn the_prompt_trades_and_outlives_a_bad_line() {
     server.open_future();
     let history = site.path().join("history");
     let typed =
-        "sell a1 IDX-MAR 5 @ 100\nbye\nlogon password=x\nBBB buy b1 IDX-MAR 2 @ 100\ninstruments IDX\nquit\n";
+        "sell a1 IDX-MAR 5 @ 100\nbyu\nlogon password=x\nBBB buy b1 IDX-MAR 2 @ 100\ninstruments IDX\nquit\n";
     let outcome = feed(&site, &format!("trade DIR AAA --history {}", history.display()), typed);
     let events: Vec<_> =
         outcome.json().iter().map(|event| event["event"].as_str().unwrap().to_owned()).collect();

@@ -71,7 +71,7 @@ impl Live {
         let dir = Path::new(venue);
         if dir.is_dir() || !venue.contains(':') {
             let addresses = Addresses::read(dir)?;
-            live.addresses.push(addresses.sbe);
+            live.addresses = addresses.order_entry();
             addresses.feed.iter().for_each(|channel| live.add_partition(channel.partition, channel.recovery));
             let logins = Credentials::read(dir).map(|credentials| credentials.traders).unwrap_or_default();
             live.passwords.extend(logins.into_iter().map(|login| (login.id, login.password)));
@@ -100,8 +100,11 @@ impl Live {
     }
 
     fn fetch_listings(&mut self) -> Result<()> {
-        for partition in self.partitions.values_mut() {
-            partition.market = Market::fetch(partition.feed).context("the feed gave no snapshot")?;
+        for (&number, partition) in &mut self.partitions {
+            // After a failover, the sessions know where the feed has gone.
+            let feed = self.sessions.values().find_map(|client| client.feed_address(number));
+            partition.market =
+                Market::fetch(feed.unwrap_or(partition.feed)).context("the feed gave no snapshot")?;
         }
         Ok(())
     }
