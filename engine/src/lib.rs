@@ -10,7 +10,6 @@ mod auction;
 mod book;
 mod day;
 mod engine;
-mod hooks;
 mod limits;
 mod members;
 mod orders;

@@ -3,7 +3,10 @@
 use std::collections::HashMap;
 
 use blake2::{Blake2s256, Digest};
-use outcry_engine::{ClientOrderId, Engine, Event, InstrumentId, Name, ProductId};
+use outcry_engine::{
+    ClientOrderId, Engine, Event, InstrumentId, Name, ProductId,
+    wholesale::{self, CrossId},
+};
 use outcry_transport::client::Market;
 
 use super::{events::Namer, shown::Shown};
@@ -58,6 +61,8 @@ pub struct Names {
     instruments: HashMap<InstrumentId, Name>,
     products: HashMap<ProductId, Name>,
     long_labels: HashMap<ClientOrderId, String>,
+    /// The requests for cross that are running, with their labels and instruments.
+    crosses: Vec<(CrossId, ClientOrderId, InstrumentId)>,
 }
 
 /// A label's client order id depends on the label alone, so a later run can cancel the order. A number
@@ -100,6 +105,13 @@ impl Names {
         Some(id)
     }
 
+    /// The latest request for cross in an instrument that has this label, or else that of this number.
+    pub(super) fn cross(&mut self, label: &str, instrument: InstrumentId) -> Option<CrossId> {
+        let client = self.client(label);
+        let labelled = self.crosses.iter().rfind(|running| (running.1, running.2) == (client, instrument));
+        labelled.map(|running| running.0).or_else(|| label.parse().ok().map(CrossId))
+    }
+
     pub(super) fn aliases(&self) -> impl Iterator<Item = Name> {
         self.aliases.keys().copied()
     }
@@ -140,6 +152,15 @@ impl Names {
         match *event {
             Event::Listed(listing) => _ = self.instruments.entry(listing.instrument).or_insert(listing.name),
             Event::ProductDefined { product, name, .. } => _ = self.products.insert(product, name),
+            Event::Wholesale(wholesale::Event::FlexContract { listing, .. }) => {
+                self.instruments.insert(listing.instrument, listing.name);
+            }
+            Event::Wholesale(wholesale::Event::CrossAnnounced { cross, client, instrument, .. }) => {
+                self.crosses.push((cross, client, instrument));
+            }
+            Event::Wholesale(wholesale::Event::CrossEnded { cross, .. }) => {
+                self.crosses.retain(|running| running.0 != cross);
+            }
             _ => {}
         }
     }

@@ -75,6 +75,24 @@ BBB sell b2 MAR 1 @ 101
 reinstate member=BBB
 BBB sell b2 MAR 1 @ 101
 
+set IDX lis-range=5
+AAA lis l1 buy MAR 10 @ 200
+AAA lis l2 buy MAR 10 @ 300
+pending
+> report 1 doubt=price
+> report 2
+authorise 1 partition=1
+> trade MAR 10 @ 200 id=3
+refuse 2 partition=1
+> cancelled l2
+AAA request-bust 3 partition=1
+decline-bust 3 partition=1
+> consent 3 declined
+bust 3 partition=1
+> busted 3
+bust-range IDX high=101 exceptional=yes
+> corrected MAR volume=0
+
 fair CALL @ 2.5 delta=50
 alert OPT stale-underlying
 > alert stale-underlying

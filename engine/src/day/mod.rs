@@ -27,7 +27,7 @@ pub(crate) struct Day {
     awaited: bool,
     next: Option<(Date, Step)>,
     moved_settlement: Option<Timestamp>,
-    moved_close: Option<Timestamp>,
+    pub moved_close: Option<Timestamp>,
     /// Without a timetable, the date changes then.
     midnight: Option<Timestamp>,
     /// Today has settlement prices.

@@ -17,6 +17,7 @@ impl Engine {
         // A hedged market stands for one price of the underlying, which is yesterday's now.
         self.delist(id, CancelReason::Close, |market| market.hedge().is_some() && market.product() == id);
 
+        self.remember_months(id);
         for market in self.reference[id].markets() {
             let instrument = &mut self.reference[market];
             if instrument.product() != id {

@@ -31,7 +31,7 @@ impl Engine {
             orders: self.orders.live(),
             price_pages: self.orders.pages(),
             instruments: self.reference.listed(),
-            trades: self.counters.trades.min(self.capacity.trades.into()) as u32,
+            trades: self.wholesale.trades_kept(),
         }
     }
 

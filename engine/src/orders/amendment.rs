@@ -34,7 +34,7 @@ impl Engine {
         self.check_order(new, None, u64::from(new.open).saturating_sub(old.open.into()))?;
         if loses_priority(old, new) {
             require(self.orders.has_room_to_move(), Reject::BookFull)?;
-            self.on_order(new.order, false)?;
+            self.on_order(new.order)?;
         }
         Ok(())
     }

@@ -70,12 +70,13 @@ impl Engine {
     #[inline(always)]
     pub(crate) fn check_client_id(&self, trader: TraderId, client: ClientOrderId) -> Result<(), Reject> {
         require(!client.is_quote(), Reject::ReservedOrderId)?;
-        require(self.orders.find(trader, client).is_none(), Reject::DuplicateOrder)
+        let live = self.orders.find(trader, client).is_some() || self.wholesale.holds(trader, client);
+        require(!live, Reject::DuplicateOrder)
     }
 
     /// `added` is what the order adds to its member's working orders. Returns the member.
     #[inline(always)]
-    pub(super) fn check_order(
+    pub(crate) fn check_order(
         &self,
         view: &OrderView,
         minimum: Option<Lots>,

@@ -8,7 +8,7 @@ use crate::{
 impl OrderView {
     /// It has no id until it is accepted.
     #[inline(always)]
-    pub(super) fn new(trader: TraderId, new: &NewOrder) -> Self {
+    pub(crate) fn new(trader: TraderId, new: &NewOrder) -> Self {
         let NewOrder {
             client,
             instrument,
@@ -54,7 +54,7 @@ impl Engine {
         self.admit(&mut order, new.minimum, new.lots.into())?;
         require(new.display.is_none_or(|display| display <= new.lots), Reject::BadDisplay)?;
         new.audit.check()?;
-        self.on_order(order.order, new.pre_negotiated)?;
+        self.on_new_order(trader, new)?;
         self.accept(&mut order);
         self.work(&mut order, new.minimum);
         Ok(())

@@ -75,7 +75,7 @@ impl Engine {
         self.admit(order, None, lots)?;
         let product = self.reference[order.order.instrument].product();
         require(!self.members[order.order.trader].is_tripped(product), Reject::ProtectionTripped)?;
-        self.on_order(order.order, false)?;
+        self.on_order(order.order)?;
         self.accept(order);
         self.work(order, None);
         Ok(())

@@ -1,7 +1,7 @@
 //! Corporate actions, by the ratio method (TP 3.3.7).
 
 use crate::{
-    CancelReason, Contract, Engine, Event, Instrument, Listing, Price, ProductId, Ratio, Reject, require,
+    CancelReason, Contract, Engine, Event, Listing, Price, ProductId, Ratio, Reject, require,
     values::{SCALE, divide_nearest},
 };
 
@@ -17,11 +17,12 @@ impl Engine {
         let mut affected: Vec<_> = self.reference.product_ids().collect();
         affected.retain(|&id| self.reference.chain(id).any(|link| link.id == product));
         for &id in affected.iter().flat_map(|&id| &self.reference[id].outrights) {
-            adjusted(&self.reference[id], ratio).ok_or(Reject::BadRatio)?;
+            adjusted_listing(self.reference[id].listing, ratio).ok_or(Reject::BadRatio)?;
         }
 
         for &product in &affected {
             self.emit(Event::Adjusted { product, ratio });
+            self.on_adjustment(product, ratio);
             // Their hedge prices and sizes no longer hold.
             self.delist(product, CancelReason::CorporateAction, |instrument| instrument.hedge().is_some());
         }
@@ -31,7 +32,8 @@ impl Engine {
                     self.cancel_in_book(id, CancelReason::CorporateAction, |_| true);
                 }
                 let instrument = &mut self.reference[id];
-                instrument.listing = adjusted(instrument, ratio).unwrap_or(instrument.listing);
+                instrument.listing =
+                    adjusted_listing(instrument.listing, ratio).unwrap_or(instrument.listing);
                 let fair_price = instrument.fair_value.as_mut().map(|value| &mut value.price);
                 let prices = [instrument.statistics.last.as_mut(), instrument.spread.as_mut(), fair_price];
                 prices.into_iter().flatten().for_each(|price| *price = price.times(ratio));
@@ -46,10 +48,9 @@ impl Engine {
     }
 }
 
-fn adjusted(instrument: &Instrument, ratio: Ratio) -> Option<Listing> {
-    let mut listing = instrument.listing;
+pub(crate) fn adjusted_listing(mut listing: Listing, ratio: Ratio) -> Option<Listing> {
     listing.reference = listing.reference.times(ratio);
-    if !instrument.is_cash() {
+    if !matches!(listing.contract, Contract::Stock | Contract::Index) {
         let size = i128::from(listing.multiplier.units()) * i128::from(SCALE);
         listing.multiplier = Ratio::saturating(divide_nearest(size, ratio.units().into()));
     }

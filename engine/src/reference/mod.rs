@@ -13,6 +13,7 @@ use std::{
     ops::{Index, IndexMut},
 };
 
+pub(crate) use adjustment::adjusted_listing;
 pub use instrument::{Instrument, Statistics};
 pub use product::Product;
 use serde::{Deserialize, Serialize};

@@ -131,7 +131,7 @@ impl Terms {
                 put(&mut self.constituents, stock, positive(weight, Ratio::MAX)?);
             }
 
-            Setting::Wholesale(_) => {}
+            Setting::Wholesale(setting) => setting.check()?,
         }
         Ok(())
     }

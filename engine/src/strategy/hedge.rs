@@ -7,7 +7,7 @@ use super::{
     catalogue::{self, Row},
 };
 use crate::{
-    Engine, HedgeTerms, Leg, Lots, OrderView, Price, Ratio, Reject, require,
+    Engine, HedgeTerms, Instrument, Leg, Lots, OrderView, Price, Ratio, Reject, require,
     values::{SCALE, gcd},
 };
 
@@ -30,6 +30,13 @@ impl Hedge {
 
     pub(crate) fn is_whole(self, lots: Lots) -> bool {
         lots.get().is_multiple_of(self.step.get())
+    }
+}
+
+impl Instrument {
+    /// Every quantity that trades is a multiple of this.
+    pub(crate) fn lot_step(&self) -> Lots {
+        self.strategy.as_ref().and_then(|strategy| strategy.hedge).map_or(Lots::ONE, |hedge| hedge.step)
     }
 }
 

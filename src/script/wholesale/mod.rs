@@ -1,32 +1,14 @@
 //! The keys, verbs and events of crosses, off-book trades and invalidation.
 
+mod events;
 mod keys;
+mod requests;
+mod services;
 
+pub(super) use events::{FORMS, show};
 pub(super) use keys::KEYS;
-use outcry_engine::{
-    NewOrder, Request,
-    wholesale::{Deferral, Delivery, Event, Method, Role},
-};
-
-use super::{
-    events::{Namer, forms},
-    line::{Scope, Verb},
-    shown::Shown,
-    words::Words,
-};
+use outcry_engine::wholesale::{Deferral, Delivery, Method, Role};
+pub(super) use requests::{VERBS as TRADER_VERBS, order};
+pub(super) use services::VERBS as OPERATOR_VERBS;
 
 super::values::variants!(Deferral, Delivery, Method, Role);
-
-pub(super) const OPERATOR_VERBS: &[Verb] = &[];
-pub(super) const TRADER_VERBS: &[Verb] = &[];
-
-forms! {}
-
-/// The request for a `buy` or `sell` line, whose other keys have been taken.
-pub(super) fn order(order: NewOrder, _: &mut Words, _: &mut Scope) -> Result<Request<'static>, String> {
-    Ok(Request::New(order))
-}
-
-pub(super) fn show(_: &Event, _: Namer) -> Option<Shown> {
-    None
-}

@@ -29,7 +29,7 @@ refusals! {
     301 FacilityClosed "the facility is closed at this time"
     302 UnsuitableContract "the facility does not take this kind of contract"
     303 BelowMinimum "the quantity is below the facility's minimum"
-    304 TooManyPending "the member, or the partition, has as many requests waiting as it may"
+    304 TooManyPending "the trader, or the partition, has as many requests waiting as it may"
     305 Irrevocable "a request for cross, or a report that has matched, cannot be withdrawn"
     306 NotAmendable "a response or a report cannot be amended; cancel it and enter another"
 
@@ -68,7 +68,7 @@ refusals! {
 
     380 UnknownTrade "no such trade is on record, or the trader is not a party to it"
     381 AlreadyInvalid "the trade has already been invalidated"
-    382 BustTooLate "the next trading day has started, so the trade stands"
+    382 BustTooLate "the trade is too old: the next day's trading has started, or the history is full"
     383 InsideLimits "the price was inside the limits in force, so this needs exceptional circumstances"
     384 RequestTooLate "a request to cancel must come within 30 minutes of the trade"
     385 FuturesStand "a futures trade is cancelled on request only if it was a cross, a wholesale trade or an EFP"
