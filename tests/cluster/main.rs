@@ -1,0 +1,14 @@
+//! Snapshots, standbys and failover, with real processes.
+//!
+//! The ignored tests need etcd or root. `scripts/check-failover.sh` runs them.
+
+#[path = "../support/mod.rs"]
+pub mod support;
+
+mod automatic;
+mod by_hand;
+mod configuration;
+mod disks;
+mod rig;
+mod snapshots;
+mod traffic;

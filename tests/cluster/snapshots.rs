@@ -1,0 +1,88 @@
+use std::{fs, path::PathBuf};
+
+use outcry::cluster::Formation;
+use outcry_engine::{ClientOrderId, Event, Side};
+use outcry_transport::client::Client;
+
+use crate::{
+    rig::Rig,
+    support::{PATIENCE, Site, eventually, gtc},
+    traffic::FUTURE,
+};
+
+fn snapshots(site: &Site) -> Vec<PathBuf> {
+    let files = fs::read_dir(site.path().join("journal/0/snapshots")).into_iter().flatten();
+    let mut paths: Vec<_> = files.map(|file| file.unwrap().path()).collect();
+    paths.retain(|path| path.extension().is_some_and(|extension| extension == "snap"));
+    paths.sort();
+    paths
+}
+
+/// Crossing orders, which leave the book as it was.
+fn churn(client: &mut Client, pairs: u64) {
+    for pair in 0..pairs {
+        client.send(0, &gtc(1000 + 2 * pair, FUTURE, Side::Buy, 1, 100)).unwrap();
+        client.send(0, &gtc(1001 + 2 * pair, FUTURE, Side::Sell, 1, 100)).unwrap();
+        while client.unanswered() > if pair + 1 < pairs { 500 } else { 0 } {
+            client.receive(PATIENCE).unwrap().unwrap();
+        }
+    }
+}
+
+#[test]
+fn a_start_uses_the_newest_good_snapshot_and_keeps_priority() {
+    let site = Site::new(|_| {});
+    let server = site.serve();
+    server.open_future();
+    server.client("AAA").call(0, &gtc(1, FUTURE, Side::Sell, 5, 100)).unwrap();
+    server.stop();
+    let server = site.serve();
+    assert!(server.log().contains("restored a snapshot") && !server.log().contains("replayed"));
+    server.client("BBB").call(0, &gtc(2, FUTURE, Side::Sell, 5, 100)).unwrap();
+    server.stop();
+
+    let newest = snapshots(&site).pop().unwrap();
+    let mut bytes = fs::read(&newest).unwrap();
+    *bytes.last_mut().unwrap() ^= 1;
+    fs::write(&newest, bytes).unwrap();
+    let server = site.serve();
+    let log = server.log();
+    assert!(log.contains(newest.to_str().unwrap()) && log.contains("restored a snapshot"), "{log}");
+    server.client("CCC").call(0, &gtc(3, FUTURE, Side::Buy, 10, 100)).unwrap();
+    let sold =
+        |event| if let Event::Trade(trade) = event { trade.seller.map(|party| party.client) } else { None };
+    assert_eq!(site.events(0).into_iter().filter_map(sold).collect::<Vec<_>>(), [1, 2].map(ClientOrderId));
+    assert_eq!(site.verify()["orders"], 3);
+}
+
+#[test]
+fn archived_history_stays_readable_and_a_new_standby_does_without_it() {
+    let site = Site::new(|_| {});
+    site.edit("venue.toml", "snapshot-records = 1000000", "snapshot-records = 1000");
+    let server = site.serve();
+    server.open_future();
+    let mut client = server.client("AAA");
+    client.call(0, &gtc(1, FUTURE, Side::Buy, 5, 90)).unwrap();
+    churn(&mut client, 6000);
+    for _ in 0..2 {
+        let before = snapshots(&site).pop();
+        churn(&mut client, 500);
+        eventually("a snapshot is taken while the venue runs", || {
+            (snapshots(&site).pop() > before).then_some(())
+        });
+    }
+    assert!(site.run("archive DIR").json()[0]["bytes"].as_u64().unwrap() >= 1 << 20);
+    assert!(!site.path().join("journal/0/0000000001.log").exists());
+    assert_eq!(site.verify()["orders"], 14_001);
+    server.kill();
+
+    fs::remove_dir_all(site.path().join("journal/0/archive")).unwrap();
+    let mut rig = Rig::of(site, 2, &Formation::default());
+    (0..2).for_each(|node| rig.start(node));
+    assert_eq!(rig.await_whole(), 0);
+    rig.await_same_digests();
+    rig.run(0, "switchover DIR").last_json();
+    rig.await_serving(1);
+    let reports = Client::connect(rig.login(1)).unwrap().call(0, &gtc(1, FUTURE, Side::Sell, 5, 90)).unwrap();
+    assert_eq!(reports.len(), 2, "an acceptance and a fill");
+}
