@@ -7,6 +7,7 @@ pub mod cluster;
 mod commands;
 mod console;
 mod exit;
+mod fix;
 #[doc(hidden)]
 pub mod flow;
 #[doc(hidden)]
@@ -19,10 +20,12 @@ mod progress;
 pub mod report;
 #[doc(hidden)]
 pub mod script;
+mod simulate;
 #[doc(hidden)]
 pub mod text;
 #[doc(hidden)]
 pub mod venue;
+mod watch;
 
 #[doc(hidden)]
 pub use commands::main;

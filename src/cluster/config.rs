@@ -178,6 +178,7 @@ impl Config {
     pub fn impose(&self, venue: &mut venue::Config) {
         let node = &self.nodes[self.index()];
         venue.members.listen = node.members.unwrap_or(venue.members.listen);
+        venue.fix.listen = node.fix.unwrap_or(venue.fix.listen);
         if let Some(feed) = node.feed {
             (venue.feed.interface, venue.feed.port) = (*feed.ip(), feed.port());
         }

@@ -22,8 +22,11 @@ use super::{
     replicator::{News, Replicator},
     standby,
 };
-use crate::venue::{
-    Addresses, Crew, Interrupt, Partition, Plan, Replica, Venue, open_journal, snapshots::Snapshotter,
+use crate::{
+    fix,
+    venue::{
+        Addresses, Crew, Interrupt, Partition, Plan, Replica, Venue, open_journal, snapshots::Snapshotter,
+    },
 };
 
 const TICK: Duration = Duration::from_millis(100);
@@ -35,7 +38,8 @@ pub fn serve(plan: Plan, interrupt: &Interrupt, announce: impl Fn(&Addresses)) -
     let config = plan.cluster.as_ref().context("the venue is not in a cluster")?;
     let mut options = plan.journal_options();
     options.replicated = true;
-    let names: Vec<_> = plan.config.served().iter().map(u16::to_string).collect();
+    let names: Vec<_> =
+        plan.config.served().iter().map(u16::to_string).chain([fix::JOURNAL.into()]).collect();
     loop {
         // This also keeps the threads that are started below off the hot cores.
         plan.host()?;
@@ -144,7 +148,9 @@ impl Spell {
             let writer = writers.next().expect("each journal has a writer");
             partitions.push(Partition { number, journal: journal.clone(), writer, replica: replica.recv()? });
         }
-        self.duty = Duty::Primary(Venue::launch(self.plan.clone(), self.plan.host()?, partitions)?.into());
+        let fix = writers.next().expect("the FIX journal follows the partitions'");
+        self.duty =
+            Duty::Primary(Venue::launch(self.plan.clone(), self.plan.host()?, partitions, fix)?.into());
         info!("serving as the primary, {} ms after winning the role", start.elapsed().as_millis());
         Ok(())
     }

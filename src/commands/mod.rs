@@ -9,13 +9,17 @@ mod promote;
 mod status;
 mod switchover;
 mod completions;
+mod demo;
+mod feed;
 mod init;
 mod journal;
+mod load;
 mod man;
 mod market;
 mod member;
 mod operator;
 mod report;
+mod replay;
 mod run;
 mod schema;
 mod serve;
@@ -55,6 +59,7 @@ macro_rules! commands {
 }
 
 commands! {
+    Demo => demo,
     Init => init,
     Check => check,
     Serve => serve,
@@ -76,6 +81,9 @@ commands! {
     Completions => completions,
     Man => man,
     Schema => schema,
+    Replay => replay,
+    Load => load,
+    Feed => feed,
     Strategies => strategies,
     Tune => tune,
 }

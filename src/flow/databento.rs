@@ -19,7 +19,8 @@ pub fn read(bytes: &[u8]) -> anyhow::Result<Flow> {
     let mut instruments = decode(bytes)?;
     let mut source = "Databento MBO".to_owned();
     let count = instruments.len();
-    let (id, records) = instruments.iter_mut().max_by_key(|(_, records)| records.len()).context("no orders")?;
+    let (id, records) =
+        instruments.iter_mut().max_by_key(|(_, records)| records.len()).context("no orders")?;
     if count > 1 {
         source += &format!(", instrument {id}: the busiest of {count}");
     }
@@ -28,9 +29,13 @@ pub fn read(bytes: &[u8]) -> anyhow::Result<Flow> {
         let id = record.order_id;
         let terms = || {
             let price = recorder::price(record.price);
-            let price = price.with_context(|| format!("order {id} has the unusable price {}e-9", record.price))?;
-            ensure!(record.size > 0, "order {id} has no size");
-            Ok((price, Lots::new(record.size)))
+            let price =
+                price.with_context(|| format!("order {id} has the unusable price {}e-9", record.price))?;
+            let lots = recorder::lots(record.size);
+            anyhow::Ok((
+                price,
+                lots.with_context(|| format!("order {id} has the unusable size {}", record.size))?,
+            ))
         };
         match (record.action as u8, side(record)) {
             (b'A', Some(side)) => terms().map(|(price, lots)| recorder.enter(id, side, price, lots))?,
@@ -80,5 +85,8 @@ fn side(record: &MboMsg) -> Option<Side> {
 /// The resting orders' fills that follow a trade.
 fn fills(following: &[MboMsg], resting: Side) -> Vec<(u64, Lots)> {
     let fills = following.iter().take_while(|record| record.action as u8 == b'F');
-    fills.filter(|fill| side(fill) == Some(resting)).map(|fill| (fill.order_id, Lots::new(fill.size))).collect()
+    fills
+        .filter(|fill| side(fill) == Some(resting))
+        .map(|fill| (fill.order_id, Lots::new(fill.size)))
+        .collect()
 }

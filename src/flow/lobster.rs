@@ -1,6 +1,6 @@
 //! LOBSTER's message files: time, type, order id, size, price times 10,000, and the resting side.
 
-use outcry_engine::{Lots, Price, Side};
+use outcry_engine::{Price, Side};
 
 use super::{
     Flow,
@@ -58,7 +58,7 @@ fn record(cells: &[&str], recorder: &mut Recorder) -> Result<(), String> {
     }
     let unfit = |what, cell| format!("{} is not a usable {what}", quoted(cell));
     let id = id.parse().map_err(|_| unfit("order id", id))?;
-    let lots = size.parse().ok().filter(|&lots| lots > 0).map(Lots::new).ok_or_else(|| unfit("size", size))?;
+    let lots = size.parse().ok().and_then(recorder::lots).ok_or_else(|| unfit("size", size))?;
     let price = parse_price(price).ok_or_else(|| unfit("price, in ten-thousandths", price))?;
     let side = match direction {
         "1" => Side::Buy,

@@ -4,11 +4,13 @@
 mod databento;
 mod lobster;
 mod recorder;
+mod replay;
 
 use std::{fs::File, io::Read, path::Path};
 
 use outcry_engine::{Lots, Price, Side};
 
+pub(crate) use self::replay::replay;
 use crate::{exit::BadInput, text::Text};
 
 /// The most that a file may hold once it is decompressed.
@@ -30,12 +32,30 @@ pub struct Flow {
 /// is live in a correct engine.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Step {
-    Enter { order: u64, side: Side, price: Price, lots: Lots },
+    Enter {
+        order: u64,
+        side: Side,
+        price: Price,
+        lots: Lots,
+    },
     /// `total` includes what has filled, and `open` does not.
-    Amend { order: u64, price: Price, total: Lots, open: Lots },
-    Cancel { order: u64 },
+    Amend {
+        order: u64,
+        price: Price,
+        total: Lots,
+        open: Lots,
+    },
+    Cancel {
+        order: u64,
+    },
     /// An immediate-or-cancel order that stands for a recorded execution.
-    Execute { order: u64, side: Side, price: Price, lots: Lots, recorded: Vec<Fill> },
+    Execute {
+        order: u64,
+        side: Side,
+        price: Price,
+        lots: Lots,
+        recorded: Vec<Fill>,
+    },
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -17,6 +17,10 @@ pub fn price(nanos: i64) -> Option<Price> {
     (nanos % NANOS_PER_UNIT == 0 && nanos != i64::MAX && price.in_range()).then_some(price)
 }
 
+pub fn lots(size: u32) -> Option<Lots> {
+    Some(Lots::new(size)).filter(|lots| (Lots::ONE..=Lots::MAX).contains(lots))
+}
+
 #[derive(Default)]
 pub struct Recorder {
     steps: Vec<Step>,
@@ -70,7 +74,7 @@ impl Recorder {
 
     /// Leaves an order with this price and this much open, entering it if it is not live.
     pub fn replace(&mut self, id: u64, side: Side, price: Price, open: Lots) {
-        let fits = |old: &Resting| old.side == side && old.filled.checked_add(open.get()).is_some();
+        let fits = |old: &Resting| old.side == side && lots(old.filled + open.get()).is_some();
         let Some((order, old)) = self.find(id).filter(|(_, old)| fits(old)) else {
             return self.enter(id, side, price, open);
         };
@@ -101,7 +105,12 @@ impl Recorder {
     }
 
     pub fn finish(self, source: String) -> Flow {
-        Flow { source, tick: Price::from_units(self.tick.max(1)), steps: self.steps, peak_orders: self.peak_orders }
+        Flow {
+            source,
+            tick: Price::from_units(self.tick.max(1)),
+            steps: self.steps,
+            peak_orders: self.peak_orders,
+        }
     }
 
     fn next_number(&mut self) -> u64 {
@@ -126,7 +135,8 @@ impl Recorder {
     fn take(&mut self, incoming: &mut Resting) {
         self.tick = greatest_divisor(self.tick, incoming.price.units().abs());
         while incoming.open > 0
-            && let Some((&(rank, _), &order)) = self.queues[incoming.side.opposite() as usize].first_key_value()
+            && let Some((&(rank, _), &order)) =
+                self.queues[incoming.side.opposite() as usize].first_key_value()
             && rank <= -incoming.rank().0
         {
             let resting = self.live.get_mut(&order).expect("a queued order is live");

@@ -8,12 +8,12 @@ use std::{
     str::FromStr,
 };
 
-use outcry_engine::Capacity;
+use outcry_engine::{Capacity, Name};
 use outcry_journal::Policy;
 use outcry_transport::net::Backend;
 use serde::{Deserialize, Deserializer, de::Error as _};
 
-use super::{Directory, Operator, Replica};
+use super::{Directory, Operator, Replica, credentials::FIX_COMP_ID};
 use crate::{exit::BadInput, host::Profile, text::Text};
 
 const VERSION: u32 = 1;
@@ -31,6 +31,7 @@ pub struct Config {
     pub journal: JournalConfig,
     pub capacity: CapacityConfig,
     pub members: MembersConfig,
+    pub fix: FixConfig,
     pub feed: FeedConfig,
     pub console: ConsoleConfig,
     #[serde(rename = "operator")]
@@ -91,6 +92,14 @@ pub struct MembersConfig {
 
 #[derive(Debug, Deserialize)]
 #[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
+pub struct FixConfig {
+    pub listen: SocketAddr,
+    pub comp_id: Name,
+    pub connections: Within<1, 4096>,
+}
+
+#[derive(Debug, Deserialize)]
+#[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
 pub struct FeedConfig {
     pub interface: Ipv4Addr,
     pub ttl: u8,
@@ -123,6 +132,7 @@ impl Default for Config {
             journal: JournalConfig::default(),
             capacity: CapacityConfig::default(),
             members: MembersConfig::default(),
+            fix: FixConfig::default(),
             feed: FeedConfig::default(),
             console: ConsoleConfig::default(),
             operators: Vec::new(),
@@ -151,6 +161,16 @@ impl Default for MembersConfig {
             throttle: 100_000,
             logon_seconds: Within(5),
             hash_kib: Within(argon2::Params::DEFAULT_M_COST),
+        }
+    }
+}
+
+impl Default for FixConfig {
+    fn default() -> Self {
+        Self {
+            listen: LOOPBACK,
+            comp_id: FIX_COMP_ID.parse().expect("it is a name"),
+            connections: Within(64),
         }
     }
 }
@@ -200,6 +220,9 @@ impl Config {
             return Err(
                 "the feed's `interface` must be the address of one of this machine's interfaces".into()
             );
+        }
+        if self.fix.comp_id.is_empty() {
+            return Err("the FIX `comp-id` is empty; give the TargetCompID that members will use".into());
         }
         if first_repeat(&[a, b, snapshot, depth]).is_some() {
             return Err("the feed's `a`, `b`, `snapshot` and `depth` must be four different groups".into());

@@ -61,6 +61,10 @@ impl Directory {
         self.journals().join(partition.to_string())
     }
 
+    pub fn fix_journal(&self) -> PathBuf {
+        self.journals().join(crate::fix::JOURNAL)
+    }
+
     /// The partitions that have a journal, in order.
     pub fn journaled_partitions(&self) -> Vec<u16> {
         (0..MAX_PARTITIONS as u16).filter(|&partition| self.journal(partition).is_dir()).collect()

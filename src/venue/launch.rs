@@ -7,7 +7,7 @@ use std::{
 };
 
 use anyhow::{Context, Result};
-use outcry_journal::Progress;
+use outcry_journal::{Progress, Writer};
 use outcry_transport::{
     feed::{Channel, Publisher, Service},
     gateway::{Gateway, Limits, Link, Outlet, Roster},
@@ -26,7 +26,7 @@ use super::{
     steward, wall_clock,
 };
 use crate::{
-    console,
+    console, fix,
     host::{Host, Place},
 };
 
@@ -47,12 +47,19 @@ struct Wiring {
 
 impl Venue {
     /// Serves partitions as their primary. It waits for no commit; see [`is_ready`](Self::is_ready).
-    pub fn launch(plan: Arc<Plan>, host: Host, partitions: Vec<Partition>) -> Result<Self> {
+    pub fn launch(
+        plan: Arc<Plan>,
+        host: Host,
+        partitions: Vec<Partition>,
+        fix_journal: Writer,
+    ) -> Result<Self> {
         let (config, market) = (&plan.config, plan.market()?);
         let previous = Addresses::previous(&plan.directory);
         let previous = previous.as_ref();
         let http = ports::listen("the console", config.console.listen, previous.map(|last| last.console))?;
         let sbe = ports::listen("members", config.members.listen, previous.map(|last| last.sbe))?;
+        let fix_port = ports::listen("FIX", config.fix.listen, previous.and_then(|last| last.fix))?;
+        let mut fix = fix::Wiring::new(fix_journal)?;
         let roster = Arc::new(Roster::new(config.members.throttle));
         let links = (0..plan.profile.gateways()).map(|_| Vec::new()).collect();
         let mut wiring = Wiring { plan: plan.clone(), host, crew: Crew::default(), roster, links };
@@ -60,15 +67,18 @@ impl Venue {
         let (mut feed, mut lines) = (Vec::new(), Vec::new());
         for (index, partition) in partitions.into_iter().enumerate() {
             let channel = ports::channel(&config.feed, partition.number, previous)?;
-            lines.push(wiring.add_partition(index, partition, &channel, Vec::new())?);
+            let from_fix = fix.link(partition.number, &wiring.host.doorbell(Place::Matcher(index)));
+            lines.push(wiring.add_partition(index, partition, &channel, vec![from_fix])?);
             feed.push(channel);
         }
         let desk = Desk::new(plan.clone(), market, lines, wiring.roster.clone());
         let sbe = { sbe }.local_addr()?;
         wiring.add_gateways(sbe, &desk)?;
+        let fix_address = { fix_port }.local_addr()?;
+        fix.start(&mut wiring.crew, fix_address, desk.clone())?;
         let addresses = Addresses {
             sbe: reachable(sbe),
-            fix: None,
+            fix: Some(reachable(fix_address)),
             console: reachable(http.local_addr()?),
             feed,
             standbys: plan.standbys(),

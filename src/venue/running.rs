@@ -6,8 +6,11 @@ use anyhow::{Context, Result, anyhow, ensure};
 use outcry_journal::Housekeeping;
 use tempfile::TempDir;
 
-use super::{Addresses, Credentials, Desk, Partition, Plan, Setup, crew::Crew, init, snapshots::Snapshotter};
-use crate::host::Running;
+use super::{
+    Addresses, Credentials, Desk, Partition, Plan, Setup, crew::Crew, init, open_journal,
+    snapshots::Snapshotter,
+};
+use crate::{fix, host::Running};
 
 /// Dropping it halts the venue as a crash would, with no word to members.
 pub struct Venue {
@@ -28,8 +31,11 @@ impl Venue {
         ensure!(plan.cluster.is_none(), "{} is a node of a cluster, and cannot serve alone", dir.display());
         let host = plan.host()?;
         let open = |number| Partition::open(&plan.directory, number, &plan.journal_options());
-        let (partitions, housekeeping) = plan.config.served().into_iter().map(open).collect::<Result<_>>()?;
-        let mut venue = Self::launch(plan, host, partitions)?;
+        let (partitions, mut housekeeping): (_, Vec<_>) =
+            plan.config.served().into_iter().map(open).collect::<Result<_>>()?;
+        let fix = open_journal(&plan.directory.fix_journal(), &fix::journal_options(plan.journal_options()))?;
+        housekeeping.push(fix.1);
+        let mut venue = Self::launch(plan, host, partitions, fix.0)?;
         venue.housekeeping = housekeeping;
         while !venue.is_ready() {
             if venue.has_failed() {

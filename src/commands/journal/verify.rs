@@ -10,7 +10,7 @@ use serde_json::json;
 
 use crate::{
     exit::say,
-    progress,
+    fix, progress,
     venue::{Directory, History, Replica, hex, snapshots},
 };
 
@@ -34,6 +34,7 @@ pub fn run(args: Args, json: bool) -> Result<()> {
     for partition in super::partitions(&args.dir)? {
         verify(&args.dir, partition, &mut totals).with_context(|| format!("partition {partition}"))?;
     }
+    fix::verify(&Directory::at(&args.dir).fix_journal()).context("the FIX journal")?;
     let Totals { records, orders, trades, digest } = totals;
     let digest = hex(&digest.finalize());
     say(match json {

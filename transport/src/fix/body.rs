@@ -3,6 +3,7 @@
 use std::{fmt, io::Write};
 
 use jiff::Timestamp;
+use outcry_engine::Date;
 
 use super::{
     dictionary,
@@ -19,6 +20,16 @@ pub struct Body(Vec<u8>);
 impl Body {
     pub fn new(kind: &str) -> Self {
         Self(Vec::with_capacity(256)).with(tag::MSG_TYPE, kind)
+    }
+
+    /// Fields without a MsgType, to go into a message by [`Body::with_fields`].
+    pub fn fields() -> Self {
+        Self(Vec::new())
+    }
+
+    pub fn with_fields(mut self, fields: &Self) -> Self {
+        self.0.extend(&fields.0);
+        self
     }
 
     /// The inverse of [`Body::into_bytes`], for a body that was stored.
@@ -52,10 +63,10 @@ impl Body {
         }
     }
 
-    /// Whether a ResendRequest gets this message again, and not a gap fill.
+    /// Whether a ResendRequest gets this message again, and not a gap fill. A SecurityList is stale by then.
     pub fn is_resent(&self) -> bool {
         let kind = self.split().0;
-        kind == b"3" || dictionary::session_tags(kind).is_none()
+        kind == b"3" || (kind != b"y" && dictionary::session_tags(kind).is_none())
     }
 
     fn split(&self) -> (&[u8], &[u8]) {
@@ -68,9 +79,24 @@ impl Body {
 /// A time as FIX 4.4 writes it, to the millisecond.
 pub struct Stamp(pub Timestamp);
 
+impl From<outcry_engine::Timestamp> for Stamp {
+    fn from(time: outcry_engine::Timestamp) -> Self {
+        Self(Timestamp::from_nanosecond(time.nanos().into()).unwrap_or(Timestamp::MAX))
+    }
+}
+
 impl fmt::Display for Stamp {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.0.strftime("%Y%m%d-%H:%M:%S%.3f").fmt(f)
+    }
+}
+
+/// A date as FIX writes it.
+pub struct Day(pub Date);
+
+impl fmt::Display for Day {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}{:02}{:02}", self.0.year(), self.0.month(), self.0.day())
     }
 }
 
@@ -85,7 +111,7 @@ impl Parties {
     /// The whole message, for the wire. `first_sent` marks it as a possible duplicate.
     pub fn seal(&self, body: &Body, number: u64, now: Timestamp, first_sent: Option<Timestamp>) -> Vec<u8> {
         let (kind, fields) = body.split();
-        let header = Body(Vec::new())
+        let header = Body::fields()
             .with_bytes(tag::MSG_TYPE, kind)
             .with(tag::MSG_SEQ_NUM, number)
             .with_some(tag::POSS_DUP_FLAG, first_sent.map(|_| 'Y'))
@@ -94,7 +120,7 @@ impl Parties {
             .with(tag::TARGET_COMP_ID, &self.theirs)
             // The peer refuses a first time that is later than this one, as after a clock step.
             .with_some(tag::ORIG_SENDING_TIME, first_sent.map(|first| Stamp(first.min(now))));
-        let mut message = Body(Vec::new())
+        let mut message = Body::fields()
             .with_bytes(tag::BEGIN_STRING, VERSION)
             .with(tag::BODY_LENGTH, header.0.len() + fields.len());
         message.0.extend(header.0.iter().chain(fields));

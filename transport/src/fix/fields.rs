@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use jiff::{Timestamp, civil, tz::Offset};
+use outcry_engine::{Date, Price, Ratio};
 
 use super::{Fault, Reason, message::number};
 
@@ -103,6 +104,26 @@ impl Value<'_> for bool {
             b"N" => Some(false),
             _ => None,
         }
+    }
+}
+
+impl Value<'_> for Price {
+    fn parse(text: &[u8]) -> Option<Self> {
+        str::from_utf8(text).ok()?.parse().ok()
+    }
+}
+
+/// Any other float, such as a quantity.
+impl Value<'_> for Ratio {
+    fn parse(text: &[u8]) -> Option<Self> {
+        str::from_utf8(text).ok()?.parse().ok()
+    }
+}
+
+impl Value<'_> for Date {
+    fn parse(text: &[u8]) -> Option<Self> {
+        let date = <civil::Date as Value>::parse(text)?;
+        Self::new(date.year(), date.month(), date.day())
     }
 }
 

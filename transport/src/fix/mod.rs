@@ -11,7 +11,7 @@ mod resend;
 mod session;
 pub mod tag;
 
-pub use body::{Body, Parties, Stamp};
+pub use body::{Body, Day, Parties, Stamp};
 pub use fault::{Fault, Reason};
 pub use fields::Fields;
 pub use logon::Logon;

@@ -1,0 +1,109 @@
+//! Reference data, strategies, quotes and wholesale trades.
+
+use crate::{
+    peer::{Peer, field},
+    support::{Server, Site},
+};
+
+const SPREAD: &str = "555=2|600=IDX-MAR|623=1|624=1|600=IDX-JUN|623=1|624=2";
+
+fn open() -> (Site, Server, Peer, Peer) {
+    let site = Site::new(|_| {});
+    let server = site.serve();
+    server.admin(
+        "product IDX kind=future tick=1 cross-min=100 rfc-period=1s rfc-share=40 lis-min=100 prof-min=10
+         list IDX-MAR product=IDX expiry=2099-03-20 reference=100
+         list IDX-JUN product=IDX expiry=2099-06-19 reference=103
+         phase IDX open",
+    );
+    let peers = (Peer::log_on(&site, &server, "AAA"), Peer::log_on(&site, &server, "BBB"));
+    (site, server, peers.0, peers.1)
+}
+
+#[test]
+fn a_strategy_is_defined_listed_and_traded() {
+    let (_site, _server, mut one, mut two) = open();
+    one.call("35=x|320=a|559=4", "35=y|560=0|146=2|893=Y|55=IDX-MAR|55=IDX-JUN|167=FUT|541=20990320");
+    one.call("35=x|320=a|559=0|55=NOPE", "35=y|560=2");
+    one.call("35=c|320=b|321=1|762=B|555=1|600=IDX-MAR|624=1", "35=d|323=5");
+    one.call(&format!("35=AB|11=a|54=1|55=[N/A]|{SPREAD}|38=3|40=2|44=-3"), "150=0|11=a|44=-3");
+    let definition = two.call(&format!("35=c|320=b|321=1|{SPREAD}"), "35=d|323=1|167=MLEG|762=E|555=2");
+    let name = field(&definition, 55);
+    two.call(&format!("35=D|11=b|55={name}|54=2|38=2|40=2|44=-3"), "150=0");
+    one.expect(&format!("150=F|11=a|55={name}|442=3|31=-3|151=1"));
+    let near = one.expect("150=F|11=a|55=IDX-MAR|442=2|54=1|32=2");
+    let far = one.expect("150=F|11=a|55=IDX-JUN|442=2|54=2|32=2");
+    assert_eq!(field(&near, 31).parse::<i32>().unwrap() + 3, field(&far, 31).parse::<i32>().unwrap());
+    one.call(&format!("35=AC|11=c|41=a|54=1|55=[N/A]|{SPREAD}|38=5|40=2|44=-4"), "150=5|151=3|6=-3");
+    one.call("35=q|11=all|530=7", "150=4|11=c");
+    one.expect("35=r|11=all|531=7|533=1");
+}
+
+#[test]
+fn quotes_are_acknowledged_filled_and_cancelled() {
+    let (_site, _server, mut maker, mut taker) = open();
+    let quote = |id, june| {
+        format!(
+            "35=i|117={id}|293=5|294=5|296=1|302=1|304=2|295=2|299=1|55=IDX-MAR|132=99|133=101|299=2|55=IDX-JUN|{june}"
+        )
+    };
+    maker.call(&quote("q1", "132=102|134=7"), "35=b|117=q1|297=0");
+    maker.call(
+        &quote("q2", "132=102.5"),
+        "35=b|117=q2|297=0|300=99|58=IDX-JUN bid: the price is not a multiple of the tick",
+    );
+    taker.call("35=D|11=a|55=IDX-MAR|54=1|38=2|40=2|44=101", "150=0");
+    maker.expect("150=F|55=IDX-MAR|54=2|32=2|151=3");
+    maker.call("35=Z|117=z|298=4", "35=b|117=z|297=4");
+    maker.call("35=AF|584=m|585=7", "150=I|911=0");
+    maker.call("35=R|131=r|146=1|55=NOPE", "35=AG|131=r|658=1");
+    maker.send("35=R|131=r|146=1|55=IDX-MAR|38=10");
+    maker.call("35=q|11=all|530=3|55=IDX", "35=r|533=0");
+}
+
+#[test]
+fn crosses_and_reports_trade_off_the_book() {
+    let (_site, server, mut one, mut two) = open();
+    let cross = |kind, lots| {
+        format!(
+            "35=s|548=x|549={kind}|550=0|552=2|54=2|11=s{kind}|38={lots}|54=1|11=b{kind}|38={lots}|55=IDX-MAR|40=2|44=100"
+        )
+    };
+    one.call(&cross(1, 5), "150=8|11=b1");
+    one.expect("150=8|11=s1");
+    one.send(&cross(1, 100));
+    for answer in ["150=0|11=b1", "150=0|11=s1", "150=F|11=b1|39=2", "150=F|11=s1|39=2"] {
+        one.expect(answer);
+    }
+    one.send(&cross(4, 100));
+    for answer in ["150=0|11=b4", "150=0|11=s4", "150=F|11=b4|32=100", "150=F|11=s4"] {
+        one.expect(answer);
+    }
+
+    let block =
+        |lots| format!("35=AE|571=t|828=1|570=N|55=IDX-MAR|32={lots}|31=100|552=2|54=1|37=NONE|54=2|37=NONE");
+    one.call(&block(5), "35=AR|571=t|939=1|150=8");
+    one.send(&block(100));
+    for answer in ["150=0|11=t", "150=0|11=t", "150=F|54=1", "150=F|54=2", "35=AR|571=t|939=0"] {
+        one.expect(answer);
+    }
+
+    let intention = |role, side| {
+        format!(
+            "35=AE|571=p|856={role}|829=9|880=AB1|820=110001ABCDE|55=IDX-MAR|32=20|31=100|552=1|54={side}|37=NONE"
+        )
+    };
+    one.call(&intention(0, 1), "150=0|11=p");
+    one.expect("35=AR|939=0");
+    two.call(&intention(2, 2), "150=0|11=p");
+    two.expect("150=F|11=p|54=2");
+    two.expect("35=AR|939=0");
+    let fill = one.expect("150=F|11=p|54=1|32=20");
+    let (id, trade) = (field(&fill, 17), field(&fill, 527));
+    one.call(&format!("35=AE|571=u|856=6|17={id}|32=5"), "35=AR|571=u|939=0");
+    two.expect("35=B");
+    two.call(&format!("35=AE|571=v|856=2|17={id}"), "35=B");
+    one.expect("35=B");
+    server.admin(&format!("bust {trade}"));
+    one.expect(&format!("150=G|19={id}|32=15"));
+}
