@@ -166,7 +166,9 @@ pub fn unknown<S: AsRef<str>>(what: &str, word: &str, known: impl IntoIterator<I
     let typed: String = word.to_lowercase().replace('_', "-").chars().take(60).collect();
     let distances = known.iter().map(|name| (strsim::osa_distance(&typed, &name.to_lowercase()), name));
     let advice = match distances.min_by_key(|&(distance, _)| distance) {
-        Some((distance, name)) if distance <= name.len().div_ceil(3) => format!("; did you mean `{name}`?"),
+        Some((distance, name)) if distance <= name.len().div_ceil(3).min(name.len().saturating_sub(1)) => {
+            format!("; did you mean `{name}`?")
+        }
         Some(_) if known.len() <= 16 => format!("; use one of {}", known.join(", ")),
         _ => String::new(),
     };

@@ -229,7 +229,8 @@ impl<'a> Scope<'a> {
         let found = self.names.find(name, self.listings);
         if found.is_none() {
             let known = self.listings.instrument_names().into_iter().chain(self.names.aliases());
-            let detail = unknown("instrument", name, known.map(|name| name.to_string()));
+            let others = known.map(|known| known.to_string()).filter(|known| known != name);
+            let detail = unknown("instrument", name, others);
             self.refuse(Reject::UnknownInstrument, detail);
         }
         self.locate(found).unwrap_or_default()

@@ -100,7 +100,15 @@ impl Names {
 
     pub(super) fn find(&mut self, name: &str, listings: &dyn Listings) -> Option<InstrumentId> {
         let name: Name = name.parse().ok()?;
-        let id = self.aliases.get(&name).copied().or_else(|| listings.instrument_id(name.as_str()))?;
+        // A member's listings may not have a new strategy yet, but an engine knows which have gone.
+        let listed =
+            |&id: &InstrumentId| listings.engine().is_none_or(|engine| engine.instrument(id).is_some());
+        let id = self
+            .aliases
+            .get(&name)
+            .copied()
+            .filter(listed)
+            .or_else(|| listings.instrument_id(name.as_str()))?;
         self.instruments.entry(id).or_insert(name);
         Some(id)
     }

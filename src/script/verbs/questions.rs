@@ -37,7 +37,7 @@ const STATUS: Form = Form::new(
     "instrument",
     "phase reference lower_limit upper_limit open high low last volume trades fair delta volatility settlement",
 );
-const SCHEDULE: Form = Form::new("schedule", "product", "kind phase condition day blue next at");
+const SCHEDULE: Form = Form::new("schedule", "product", "kind phase suspension condition day blue next at");
 const SETTING: Form = Form::new("setting", "product key value", "");
 const MEMBERSHIP: Form =
     Form::new("membership", "trader", "member rights throttle logged_on killed max_order max_position");
@@ -114,6 +114,7 @@ fn products(_: &mut Words, scope: &mut Scope) -> Result<Deed, String> {
         (SCHEDULE.show().word("product", product.name()))
             .word("kind", product.kind())
             .word("phase", product.phase())
+            .word_if_any("suspension", product.suspension())
             .word("condition", product.condition())
             .word("day", product.day())
             .with("blue", product.blue_month().map(|id| scope.names.instrument(id, scope.listings)))
