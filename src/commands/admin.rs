@@ -32,10 +32,10 @@ pub fn run(args: Args, json: bool) -> anyhow::Result<()> {
         None => Text::decode("command", args.words.join(" ").as_bytes())?,
     };
     let mut remote = Remote::connect(&args.dir, args.token.as_deref())?;
-    let output = Output { json, all: false };
+    let output = Output { json, all: false, listings: true };
     script::run(&text, &mut remote, Rejections::Fail, |number, line, events| {
-        if !json && output.selected(line, events).next().is_none() {
-            return say(if line.verb.is_question() { "none" } else { "done" });
+        if !json && events.is_empty() {
+            return say("none");
         }
         output.print(args.file.as_ref().map(|_| number), line, events)
     })

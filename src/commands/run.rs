@@ -34,7 +34,7 @@ pub struct Args {
 
 pub fn run(args: Args, json: bool) -> anyhow::Result<()> {
     let text = Text::read(&args.script, script::MAX_SCRIPT_MIB)?;
-    let output = Output { json, all: args.all };
+    let output = Output { json, all: args.all, listings: false };
     let rejections = if args.strict { Rejections::Fail } else { Rejections::GoOn };
     let play = |host: &mut dyn Host| {
         script::run(&text, host, rejections, |number, line, events| output.print(Some(number), line, events))

@@ -20,5 +20,6 @@ pub struct Args {
 
 pub fn run(args: Args, json: bool) -> anyhow::Result<()> {
     let history = args.history.or_else(|| Some(std::env::home_dir()?.join(".outcry_history")));
-    Prompt { trader: args.trader, history, output: Output { json, all: false } }.run(Live::new(&args.venue)?)
+    Prompt { trader: args.trader, history, output: Output { json, all: false, listings: true } }
+        .run(Live::new(&args.venue)?)
 }

@@ -53,6 +53,9 @@ impl Operator<'_> {
             return Err(BadInput(format!("the operator {} may only look", self.by)).into());
         }
         let events = self.desk.act(partition, self.by, action)?;
+        if events.is_empty() {
+            return Ok(vec![events::DONE.show()]);
+        }
         let names = self.names.entry(partition).or_default();
         Ok(self.desk.view(partition, |engine| events.iter().map(|event| names.show(event, engine)).collect()))
     }

@@ -52,11 +52,6 @@ impl Verb {
         self.usage.split(' ').next().unwrap_or_default()
     }
 
-    /// Whether it only looks.
-    pub fn is_question(&self) -> bool {
-        verbs::QUESTIONS.iter().any(|question| question.usage == self.usage)
-    }
-
     /// Whether a live venue takes it from an operator.
     pub fn is_live(&self) -> bool {
         !matches!(self.name(), "at" | "wait" | "restart" | "market")

@@ -164,6 +164,8 @@ impl Names {
                 self.instruments.insert(listing.instrument, listing.name);
             }
             Event::Wholesale(wholesale::Event::CrossAnnounced { cross, client, instrument, .. }) => {
+                // A member is not told that one has ended.
+                self.crosses.retain(|earlier| (earlier.1, earlier.2) != (client, instrument));
                 self.crosses.push((cross, client, instrument));
             }
             Event::Wholesale(wholesale::Event::CrossEnded { cross, .. }) => {

@@ -5,26 +5,25 @@ use serde_json::Value;
 use super::{line::Line, shown::Shown};
 use crate::exit::say;
 
-/// Events that retell a line, or that only a feed handler follows.
-const DETAIL: &[&str] = &["shown", "reduced", "tick-band", "leg", "hedge", "product", "listed"];
-
 #[derive(Debug, Clone, Copy)]
 pub struct Output {
     pub json: bool,
     /// Whether to print every event and field.
     pub all: bool,
+    /// Whether to print products and listings, which in a script only retell its lines.
+    pub listings: bool,
 }
 
 impl Output {
-    /// The events to print. The answer to a question is never detail.
-    pub fn selected<'a>(self, line: &Line, events: &'a [Shown]) -> impl Iterator<Item = &'a Shown> + use<'a> {
-        let all = self.all || line.verb.is_question();
-        events.iter().filter(move |event| all || !DETAIL.contains(&event.name()))
-    }
-
     /// Prints the events of one line, and its number if it is a script's.
     pub fn print(self, number: Option<usize>, line: &Line, events: &[Shown]) -> anyhow::Result<()> {
-        self.rows(number, self.selected(line, events)).iter().try_for_each(say)
+        let wanted = |event: &&Shown| match event.name() {
+            _ if self.all => true,
+            "shown" | "reduced" | "tick-band" | "leg" | "hedge" => false,
+            "product" | "listed" => self.listings || line.verb.name() == "instruments",
+            _ => true,
+        };
+        self.rows(number, events.iter().filter(wanted)).iter().try_for_each(say)
     }
 
     pub fn rows<'a>(self, number: Option<usize>, events: impl IntoIterator<Item = &'a Shown>) -> Vec<String> {

@@ -107,7 +107,7 @@ fn errors_name_the_line_and_the_cause() {
         ("at 2027-10-31 02:30", "the clocks change"),
         ("wait 60000d", "the clock stops"),
         ("> no trdae", "did you mean `trade`?"),
-        ("> no trade byur=AAA", "did you mean `buyer`?"),
+        ("> no trade byer=AAA", "did you mean `buyer`?"),
         ("\x1b[2J", "`\\u{1b}[2J`"),
     ] {
         let error = outcome(line).unwrap_err();

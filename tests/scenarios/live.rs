@@ -182,3 +182,24 @@ fn the_prompt_trades_and_outlives_a_bad_line() {
     let history = fs::read_to_string(history).unwrap();
     assert!(history.contains("sell a1") && !history.contains("password"));
 }
+
+#[test]
+fn wholesale_labels_and_names_carry_over_the_wire() {
+    let site = Site::new(|_| {});
+    let _server = site.serve();
+    let script = "
+        product OPT kind=option tick=0.1 rfc-period=60s flex-min=10
+        list CALL product=OPT expiry=SOON right=call strike=100 reference=10
+        phase OPT open
+        AAA rfc r1 CALL 100 @ 10
+        > rfc CALL
+        BBB buy b1 CALL 20 @ 10.2 respond=r1
+        > accepted b1
+        BBB flex f1 buy CALL 10 @ 10 strike=101
+        > flex
+        > trade qty=10 kind=flex
+        > no other";
+    let soon = jiff::Timestamp::now() + jiff::SignedDuration::from_hours(30 * 24);
+    let script = script.replace("SOON", &soon.strftime("%F").to_string());
+    feed(&site, "run - --connect DIR --admin --strict", &script).json();
+}

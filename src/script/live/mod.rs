@@ -190,8 +190,8 @@ impl Live {
         Ok(told)
     }
 
-    fn show(&self, told: Vec<Told>) -> Vec<Shown> {
-        reports::show(told, |number| self.partitions.get(&number).map(|part| (&part.names, &part.market)))
+    fn show(&mut self, told: Vec<Told>) -> Vec<Shown> {
+        reports::show(told, &mut self.partitions)
     }
 
     /// Reads a line against the listings, which are fetched again if it needs them fresh.

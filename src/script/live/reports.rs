@@ -1,23 +1,19 @@
 //! Traders' reports, as the events that they came from.
 
-use outcry_engine::{
-    Event, Lifetime, OrderPrice, OrderRef, Owner, Party, Publication, Side, Trade, TradeKind, TraderId,
-    wholesale,
-};
-use outcry_transport::{
-    client::Market,
-    wire::{CrossStarted, Fill, FillInvalidated, OrderType, Report, TimeInForce},
-};
+use std::collections::BTreeMap;
 
-use super::Told;
-use crate::script::{events, names::Names, shown::Shown};
+use outcry_engine::{
+    Contract, Event, Lifetime, Listing, OrderPrice, OrderRef, Owner, Party, Publication, Side, Trade,
+    TradeKind, TraderId, wholesale,
+};
+use outcry_transport::wire::{CrossStarted, Fill, FillInvalidated, OrderType, Report, TimeInForce};
+
+use super::{Partition, Told};
+use crate::script::{events, shown::Shown};
 
 /// The reports of all sessions in the venue's order. Two fills of one trade make one event.
 /// What a report does not say is left out.
-pub(super) fn show<'a>(
-    mut told: Vec<Told>,
-    partition: impl Fn(u16) -> Option<(&'a Names, &'a Market)>,
-) -> Vec<Shown> {
+pub(super) fn show(mut told: Vec<Told>, partitions: &mut BTreeMap<u16, Partition>) -> Vec<Shown> {
     let place = |report: &Report| {
         let header = report.header();
         (header.partition, header.record, header.part)
@@ -26,8 +22,11 @@ pub(super) fn show<'a>(
     let mut told = told.into_iter().peekable();
     let mut shown = Vec::new();
     while let Some((trader, report)) = told.next() {
-        let Some((names, market)) = partition(report.header().partition) else { continue };
-        shown.push(match (event(trader, &report), &report) {
+        let Some(Partition { names, market, .. }) = partitions.get_mut(&report.header().partition) else {
+            continue;
+        };
+        let event = event(trader, &report).inspect(|event| names.learn(event));
+        shown.push(match (event, &report) {
             (Some(Event::Trade(mut trade)), _) => {
                 let same = |(_, next): &Told| {
                     matches!(next, Report::Fill(fill) if fill.trade == trade.id)
@@ -150,9 +149,20 @@ fn event(trader: TraderId, report: &Report) -> Option<Event> {
 }
 
 fn wholesale_event(trader: TraderId, report: &Report) -> Option<wholesale::Event> {
-    use wholesale::Event::{Consent, CrossAnnounced, Held, Invalidated};
+    use wholesale::Event::{Consent, CrossAnnounced, FlexContract, Held, Invalidated};
     Some(match *report {
         Report::ReportHeld(it) => Held { trader, client: it.client, report: it.report, doubt: it.doubt },
+        Report::FlexContract(it) => {
+            let contract = match (it.expiry?, it.right.zip(it.strike)) {
+                (expiry, Some((right, strike))) => Contract::Option { expiry, right, strike },
+                (expiry, None) => Contract::Future { expiry },
+            };
+            let (instrument, product, name) = (it.instrument, it.product, it.name);
+            let (tick, multiplier, reference) = Default::default();
+            let listing =
+                Listing { instrument, product, name, contract, tick, multiplier, reference, flex: true };
+            FlexContract { trader, listing, exercise: it.exercise, delivery: it.delivery }
+        }
         Report::ConsentStatus(it) => Consent { trader, trade: it.trade, lots: it.lots, stage: it.stage },
         Report::CrossStarted(CrossStarted { client, cross, instrument, until, .. }) => {
             CrossAnnounced { trader, client, cross, instrument, until }

@@ -7,7 +7,7 @@ mod questions;
 mod reference;
 mod services;
 
-pub(super) use questions::{FORMS, VERBS as QUESTIONS, book, book_of};
+pub(super) use questions::{FORMS, book, book_of};
 
 use super::{line::Verb, wholesale};
 

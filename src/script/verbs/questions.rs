@@ -12,7 +12,7 @@ use crate::script::{
     words::Words,
 };
 
-pub(in crate::script) const VERBS: &[Verb] = &[
+pub(super) const VERBS: &[Verb] = &[
     Verb {
         usage: "book I",
         parse: |words, scope| {
