@@ -113,17 +113,17 @@ impl Chaos<'_> {
         one_in(self.random, count).then(|| make(self))
     }
 
-    fn instrument(&mut self) -> InstrumentId {
+    pub fn instrument(&mut self) -> InstrumentId {
         let listed: Vec<_> = self.rig.engine.instruments().map(Instrument::id).collect();
         self.maybe(100, |this| InstrumentId(this.random.u32(..) >> this.random.u32(..32)))
             .unwrap_or(pick(self.random, &listed))
     }
 
-    fn product(&mut self) -> ProductId {
+    pub fn product(&mut self) -> ProductId {
         ProductId(self.maybe(10, |this| this.random.u16(..6)).unwrap_or(self.random.u16(2..4)))
     }
 
-    fn price(&mut self, id: InstrumentId) -> Price {
+    pub fn price(&mut self, id: InstrumentId) -> Price {
         let extremes =
             [i64::MIN, i64::MAX, Price::MAX.units(), -Price::MAX.units(), 0, 1].map(Price::from_units);
         let near = self.rig.engine.reference_price(id).unwrap_or_default().round_to(Price::ONE);
@@ -131,7 +131,7 @@ impl Chaos<'_> {
             .unwrap_or(near + Price::whole(self.random.i32(-4..=4)))
     }
 
-    fn lots(&mut self) -> Lots {
+    pub fn lots(&mut self) -> Lots {
         let extremes = [0, u32::MAX, Lots::MAX.get(), Lots::MAX.get() / 2];
         Lots::new(self.maybe(80, |this| pick(this.random, &extremes)).unwrap_or(self.random.u32(1..12)))
     }
@@ -143,7 +143,7 @@ impl Chaos<'_> {
         ))
     }
 
-    fn date(&mut self) -> Date {
+    pub fn date(&mut self) -> Date {
         self.rig.now.local(0).0.plus_days(self.random.i16(-1..4))
     }
 

@@ -7,6 +7,7 @@ mod properties;
 mod rig;
 mod slow_book;
 mod watcher;
+mod wholesale;
 
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 
