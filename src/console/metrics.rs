@@ -3,8 +3,12 @@
 use std::{collections::BTreeMap, fmt::Display, fmt::Write};
 
 use outcry_engine::{Capacity, Reject};
+use outcry_journal::replication::Status;
 
-use crate::venue::{Desk, Gauges, State};
+use crate::{
+    cluster,
+    venue::{Desk, Gauges, State},
+};
 
 /// Latency buckets end at powers of two, from about a microsecond to about 17 seconds.
 const LATENCY_BUCKETS: std::ops::RangeInclusive<u64> = 1 << 10..=1 << 34;
@@ -30,8 +34,12 @@ impl Page {
 
 pub(super) fn render(desk: &Desk) -> String {
     let mut page = Page::default();
-    let about =
-        format!("version=\"{}\",commit=\"{}\"", env!("CARGO_PKG_VERSION"), desk.config().journal.commit);
+    let cluster = cluster_status(desk);
+    let about = format!(
+        "version=\"{}\",commit=\"{}\"",
+        env!("CARGO_PKG_VERSION"),
+        commit_policy(desk, cluster.as_ref())
+    );
     page.add("info", &about, 1, "The release and the commit policy.");
     page.add("ready", "", u8::from(desk.is_ready()), "Whether the venue is open for business.");
     if let Some((free, size)) = disk_space(desk) {
@@ -61,6 +69,7 @@ pub(super) fn render(desk: &Desk) -> String {
         hot_path(&mut page, &labels, gauges);
     }
     gateways(&mut page, desk);
+    standbys(&mut page, cluster.as_ref());
     page.0.into_values().collect()
 }
 
@@ -117,6 +126,25 @@ fn gateways(page: &mut Page, desk: &Desk) {
             page.add(name, &format!("gateway=\"{gateway}\""), counter.get(), help);
         }
     }
+}
+
+fn standbys(page: &mut Page, cluster: Option<&Status>) {
+    page.family("standby_in_sync", "gauge", "Whether a standby could take over.");
+    page.family("standby_lag_records", "gauge", "Records that a standby lacks, while it is in reach.");
+    for peer in cluster.iter().flat_map(|status| &status.peers) {
+        let labels = format!("node={:?}", peer.node);
+        page.add("standby_in_sync", &labels, u8::from(peer.in_sync), "");
+        peer.lag.into_iter().for_each(|lag| page.add("standby_lag_records", &labels, lag, ""));
+    }
+}
+
+/// `None` for a lone node.
+pub(super) fn cluster_status(desk: &Desk) -> Option<Status> {
+    cluster::status(desk.directory().path()).ok().flatten()
+}
+
+pub(super) fn commit_policy(desk: &Desk, cluster: Option<&Status>) -> String {
+    cluster.map_or_else(|| desk.config().journal.commit.to_string(), |status| status.commit.clone())
 }
 
 pub(super) fn pools(capacity: Capacity) -> [(&'static str, u32); 4] {

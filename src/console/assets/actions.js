@@ -1,6 +1,7 @@
 // Every action of the console: what it asks, what it says will happen, and its line of the script language.
 
-import { count, plural, words } from "./format.js";
+import { h, table } from "./dom.js";
+import { clock, count, plural, words } from "./format.js";
 
 const choices = (...values) => values.map((value) => [value, words(value)]);
 const keys = (values) => Object.entries(values).map(([key, value]) => (value ? ` ${key}=${value}` : "")).join("");
@@ -9,7 +10,24 @@ const exceptional = {
   label: "Exceptional circumstances (needed inside the price limits)",
   choices: [["", "No"], ["yes", "Yes"]],
 };
-const previewed = (action) => ({ ...action, preview: (values) => `${action.line(values)} preview=yes` });
+const MOST_PREVIEWED = 200;
+
+function doomed(trades) {
+  const columns = [
+    ["Trade", ({ trade }) => `${trade}`, "number dim"],
+    ["Time", ({ executed }) => clock(executed), "dim"],
+    ["Instrument", ({ instrument }) => instrument],
+    ["Lots", ({ qty }) => count(qty), "number"],
+    ["Price", ({ price }) => price, "number"],
+    ["Buyer", ({ buyer }) => buyer],
+    ["Seller", ({ seller }) => seller],
+    ["Price limits", ({ inside_limits: isInside }) => (isInside ? h("span.warn", "inside") : "not inside")],
+  ];
+  const total = `${plural(trades.length, "trade")} and ${plural(trades.reduce((sum, { qty }) => sum + qty, 0), "lot")} would go.`;
+  return h("div", h("div.preview", table(columns, trades.slice(0, MOST_PREVIEWED))), h("p.note", total));
+}
+
+const previewed = (action) => ({ ...action, preview: { line: (values) => `${action.line(values)} preview=yes`, show: doomed } });
 
 export const suspend = (product) => ({
   title: `Suspend ${product}`,

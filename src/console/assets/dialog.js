@@ -33,17 +33,16 @@ function field({ name, label, choices, value, hint, optional }) {
 
 /**
  * Shows what an action will do, and does it once confirmed.
- * `line(values)` is its script line; `preview(values)`, if given, is a line that shows the effect and changes nothing.
+ * `line(values)` is its script line. A `preview` has a `line` that changes nothing, and can `show` its events.
  */
 function confirm({ title, effect, verb, danger, fields = [], line, preview }) {
-  const [command, outcome] = [h("code"), h("div")];
+  const [command, outcome, problem] = [h("code"), h("div"), h("p.bad", { role: "alert" })];
   const button = h("button.primary", { class: danger && "danger" }, verb);
   const values = () => Object.fromEntries([...new FormData(button.form)].map(([key, text]) => [key, text.trim()]));
-  const report = (text, tone) => patch(outcome, [h("pre", { class: tone }, text)]);
   const run = async (text) => {
     const events = await admin(text);
     const refusals = events.filter(({ event }) => event === "rejected");
-    if (refusals.length) throw new Error(describe(refusals));
+    if (refusals.length) throw new Error(`Refused: ${refusals[0].detail ?? refusals[0].reason}.`);
     return events;
   };
 
@@ -51,14 +50,15 @@ function confirm({ title, effect, verb, danger, fields = [], line, preview }) {
   async function refresh() {
     const edit = ++edits;
     command.textContent = line(values());
+    problem.textContent = "";
     if (!preview) return;
     button.disabled = true;
     if (!button.form.checkValidity()) return patch(outcome, []);
-    const answer = await run(preview(values())).catch((error) => error);
+    const answer = await run(preview.line(values())).catch((error) => error);
     if (edit !== edits) return;
     button.disabled = answer instanceof Error;
-    if (button.disabled) report(answer.message, "bad");
-    else report(describe(answer));
+    if (button.disabled) problem.textContent = answer.message;
+    patch(outcome, [!button.disabled && preview.show(answer)]);
   }
 
   async function submit(event) {
@@ -69,13 +69,13 @@ function confirm({ title, effect, verb, danger, fields = [], line, preview }) {
       dialog.close();
       dispatchEvent(new Event("acted"));
     } catch (error) {
-      report(error.message, "bad");
+      problem.textContent = error.message;
       button.disabled = false;
     }
   }
 
   const inputs = fields.length > 0 && h("div.fields", { oninput: refresh }, fields.map(field));
-  show(title, submit, h("p", effect), inputs, outcome, h("footer", command, closeButton("Cancel"), button));
+  show(title, submit, h("p", effect), inputs, outcome, problem, h("footer", command, closeButton("Cancel"), button));
   refresh();
 }
 

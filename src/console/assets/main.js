@@ -78,7 +78,7 @@ function header(current, { waiting, time }) {
   );
 }
 
-function footer({ sample, policy, records, sessions, version }) {
+function footer({ sample, policy, records, sessions, warnings, version }) {
   const item = (label, value) => h("span", `${label} `, h("b", value ?? "–"));
   return h(
     "footer",
@@ -89,7 +89,7 @@ function footer({ sample, policy, records, sessions, version }) {
     item("p99", duration(sample?.p99)),
     item("Logged on", count(sessions)),
     item("Journal", `${count(records)} · ${policy}`),
-    gap(),
+    h("span.bad.grow.clipped", { role: "alert" }, warnings?.join(" · ")),
     h("button.quiet", { onclick: help }, "Keys ", h("kbd", "?")),
     h("span", `v${version}`),
   );

@@ -20,7 +20,7 @@ async function request(path, options) {
   const response = await fetch(path, { ...options, headers, signal: AbortSignal.timeout(60_000) });
   const text = await response.text();
   if (response.ok) return text;
-  throw new Refusal(response.status, text.startsWith("{") ? JSON.parse(text).error : text);
+  throw new Refusal(response.status, text.startsWith("{") ? JSON.parse(text).error.replace(/^line:1: /, "") : text);
 }
 
 const query = (values) => new URLSearchParams(Object.entries(values).filter(([, value]) => value));

@@ -87,7 +87,7 @@ impl Prices {
     }
 
     fn of_id(engine: &Engine, id: InstrumentId) -> Self {
-        engine.instrument(id).map_or(Self(0), Self::of)
+        Self(engine.any_listing(id).map_or(0, |listing| decimals(listing.tick)))
     }
 
     fn show(self, price: impl Into<Option<Price>>) -> Option<String> {
@@ -99,9 +99,9 @@ fn decimals(price: Price) -> usize {
     price.to_string().split_once('.').map_or(0, |(_, fraction)| fraction.len())
 }
 
-/// An instrument that is no longer listed, or a Flex contract, shows as its number.
+/// An instrument that is no longer listed shows as its number.
 fn name_of(engine: &Engine, id: InstrumentId) -> String {
-    engine.instrument(id).map_or_else(|| format!("#{id}"), |instrument| instrument.name().to_string())
+    engine.any_listing(id).map_or_else(|| format!("#{id}"), |listing| listing.name.to_string())
 }
 
 fn millis(time: Timestamp) -> u64 {

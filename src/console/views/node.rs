@@ -4,9 +4,9 @@ use outcry_engine::{Rights as TraderRights, Trader};
 use outcry_transport::gateway::Roster;
 use serde_json::{Value, json};
 
-use super::{Choices, Console, MAX_ROWS, millis};
+use super::{Choices, Console, MAX_ROWS, millis, services};
 use crate::{
-    console::metrics::{disk_space, pools},
+    console::metrics::{cluster_status, commit_policy, disk_space, pools},
     venue::{Operator, Rights, lock},
 };
 
@@ -17,6 +17,9 @@ pub(super) fn overview(console: &Console, operator: &Operator) -> Value {
     let sessions = desk.glance(partitions[0], |state| {
         state.replica.engine().traders().filter(|trader| trader.logged_on()).count()
     });
+    let waiting =
+        |&partition: &u16| desk.glance(partition, |state| services::waiting(state.replica.engine()));
+    let cluster = cluster_status(desk);
     let sample = lock(&console.samples).recent.back().copied();
     json!({
         "operator": operator.name,
@@ -25,7 +28,9 @@ pub(super) fn overview(console: &Console, operator: &Operator) -> Value {
         "sessions": sessions,
         "sample": sample,
         "records": partitions.iter().map(|&partition| desk.journal(partition).committed()).sum::<u64>(),
-        "policy": desk.config().journal.commit.to_string(),
+        "policy": commit_policy(desk, cluster.as_ref()),
+        "warnings": cluster.map(|status| status.alerts),
+        "waiting": partitions.iter().map(waiting).sum::<usize>(),
         "version": env!("CARGO_PKG_VERSION"),
     })
 }
@@ -66,6 +71,7 @@ pub(super) fn system(console: &Console) -> Value {
     let samples = lock(&console.samples).recent.clone();
     json!({
         "profile": desk.config().profile,
+        "cluster": cluster_status(desk),
         "disk": disk_space(desk),
         "samples": samples,
         "partitions": desk.partitions().into_iter().map(partition).collect::<Vec<_>>(),

@@ -1,7 +1,7 @@
 // Rates, latency, journals, standbys, pools and gateways.
 
 import { lines } from "../chart.js";
-import { figures, gap, h, panel, table } from "../dom.js";
+import { badge, figures, gap, h, panel, table } from "../dom.js";
 import { bytes, count, duration, percent, words } from "../format.js";
 import { get } from "../session.js";
 
@@ -10,7 +10,7 @@ export const [title, layout] = ["System", "split"];
 const number = (heading, key) => [heading, (row) => count(row[key]), "number"];
 
 export async function draw(_, { sample, policy }) {
-  const { samples, partitions, gateways, disk, profile } = await get("system");
+  const { samples, partitions, gateways, cluster, disk, profile } = await get("system");
   const legend = (...series) => [gap(), series.map(([text, tone]) => h("span", { class: tone }, `— ${text}`))];
   const headline = figures("large", [
     ["Requests a second", count(sample?.requests)],
@@ -43,9 +43,21 @@ export async function draw(_, { sample, policy }) {
     h(
       "div.stack",
       panel("fit", ["Journals", gap(), h("span.dim", `profile ${profile}`)], table(journals, partitions)),
+      standbys(cluster),
       panel("fit", "Gateways", table(sessions, gateways.map((row, number) => ({ number, ...row })))),
       panel("fit", "Pools", table(pools, partitions.flatMap(({ partition, pools }) => pools.map((pool) => ({ partition, ...pool }))))),
       panel("", "Rejections since the start", table(reasons, [...refusals].sort((a, b) => b[1] - a[1]), { empty: "Nothing has been refused." })),
     ),
   ];
+}
+
+function standbys(cluster) {
+  if (!cluster) return panel("fit", "Standbys", h("p.note", "This is a lone node: nothing takes over if it fails."));
+  const columns = [
+    ["Node", ({ node }) => node],
+    ["Role", ({ role }) => words(role) ?? h("span.bad", "Out of reach")],
+    ["State", ({ in_sync: isInSync }) => (isInSync ? badge("In sync", "good") : badge("Not in sync", "bad"))],
+    number("Records behind", "lag"),
+  ];
+  return panel("fit", ["Standbys", gap(), h("span.dim", `this is ${cluster.node}, epoch ${cluster.epoch}`)], table(columns, cluster.peers));
 }
