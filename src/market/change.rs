@@ -51,15 +51,7 @@ pub(super) fn rehearse(
     now: Timestamp,
 ) -> Result<(Vec<Change>, Vec<Command<'static>>), BadInput> {
     new.fits(partitions)?;
-    let error = |name: Name, key: &str, cause: String| {
-        let spec = new.products.iter().find(|spec| spec.name == name);
-        BadInput(format!("{}:{}: {cause}", new.file, spec.map_or(1, |spec| spec.section.line_of(key))))
-    };
-    let is_held = |name: Name| engine.product_named(name.as_str()).is_some();
-    if let Some(spec) = new.products.iter().find(|spec| spec.partition != partition && is_held(spec.name)) {
-        let cause = format!("{} trades in partition {partition}, and cannot move; put it back", spec.name);
-        return Err(error(spec.name, "partition", cause));
-    }
+    new.stays_in(partition, engine)?;
     let mut changes = own_changes(old, new, partition);
     let mut agents = Agents::new(old.clone(), partition, partitions);
     agents.set_market(new.clone());
@@ -76,7 +68,7 @@ pub(super) fn rehearse(
                     Reject::PriceNotPositive | Reject::PriceOutOfRange => "reference",
                     _ => "",
                 };
-                return Err(error(name, key, format!("the engine refuses {name}: {reason}")));
+                return Err(new.error(name, key, format!("the engine refuses {name}: {reason}")));
             }
         }
         commands.extend_from_slice(batch);

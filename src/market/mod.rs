@@ -11,6 +11,7 @@ mod expiry;
 mod listing;
 pub(crate) mod live;
 mod prices;
+mod reading;
 pub(crate) mod spec;
 mod trial;
 
@@ -18,7 +19,7 @@ use std::{path::Path, sync::Arc};
 
 pub use agents::Agents;
 pub use change::Change;
-use outcry_engine::{Capacity, Engine, Timestamp};
+use outcry_engine::{Capacity, Engine, Name, Timestamp};
 use spec::Spec;
 
 use crate::{exit::BadInput, text::Text};
@@ -50,8 +51,8 @@ impl Market {
     }
 
     pub fn parse(text: &Text) -> Result<Self, BadInput> {
-        let sections = document::products(text, &spec::keys())?;
-        let products = spec::read_all(text, sections)?;
+        let sections = document::products(text, &reading::keys())?;
+        let products = reading::read_all(text, sections)?;
         trial::define_all(text, &products)?;
         Ok(Self { file: text.name().into(), products })
     }
@@ -70,16 +71,36 @@ impl Market {
         Ok(changes)
     }
 
+    /// Refuses a product that the file has moved away from the partition that holds it.
+    pub fn stays_in(&self, partition: u16, engine: &Engine) -> Result<(), BadInput> {
+        let has_moved =
+            |spec: &&Spec| spec.partition != partition && engine.product_named(spec.name.as_str()).is_some();
+        self.products.iter().find(has_moved).map_or(Ok(()), |spec| {
+            let cause =
+                format!("{} trades in partition {partition}, and cannot move; put it back", spec.name);
+            Err(self.error(spec.name, "partition", cause))
+        })
+    }
+
+    /// An error at the line of a product's key.
+    fn error(&self, product: Name, key: &str, cause: String) -> BadInput {
+        let line = self
+            .products
+            .iter()
+            .find(|spec| spec.name == product)
+            .map_or(1, |spec| spec.section.line_of(key));
+        BadInput(format!("{}:{line}: {cause}", self.file))
+    }
+
     /// Refuses a product in a partition that a venue of this size does not have.
     pub fn fits(&self, partitions: u16) -> Result<(), BadInput> {
         let Some(spec) = self.products.iter().find(|spec| spec.partition >= partitions) else {
             return Ok(());
         };
-        Err(BadInput(format!(
-            "{}:{}: the venue has no partition {}; they count from 0, and venue.toml has `partitions = {partitions}`",
-            self.file,
-            spec.section.line_of("partition"),
-            spec.partition,
-        )))
+        let cause = format!(
+            "the venue has no partition {}; they count from 0, and venue.toml has `partitions = {partitions}`",
+            spec.partition
+        );
+        Err(self.error(spec.name, "partition", cause))
     }
 }

@@ -58,6 +58,9 @@ pub(super) fn read(text: &Text) -> Result<Vec<Row>, BadInput> {
             ));
         };
         let price = number(price, has_decimal_commas).map_err(|cause| text.error(line, cause))?;
+        if name.is_empty() {
+            return Err(text.error(line, "this price has no name"));
+        }
         if let Some(first) = read.iter().find(|row| row.name == *name) {
             return Err(
                 text.error(line, format!("{} is on line {} too; keep one price", quoted(name), first.line))
@@ -100,9 +103,21 @@ fn is_decimal_comma(word: &str) -> bool {
     word.split_once(',').is_some_and(is_decimal)
 }
 
+/// Reads `7,512.25`, `7.512,25` or `7 512,25`: with two different marks, the last is the decimal one.
+fn without_groups(word: &str) -> Option<String> {
+    let (whole, decimals) = word.rsplit_once([',', '.'])?;
+    let mark = [',', '.', ' ']
+        .into_iter()
+        .find(|&mark| whole.contains(mark) && !word[whole.len()..].starts_with(mark))?;
+    let is_grouped = whole.split(mark).skip(1).all(|group| group.len() == 3);
+    is_grouped.then(|| format!("{}.{decimals}", whole.replace(mark, "")))
+}
+
 fn number(word: &str, has_decimal_commas: bool) -> Result<Price, String> {
+    let plain = without_groups(word);
+    let word = plain.as_deref().unwrap_or(word);
     let price = match word.split_once('.') {
-        Some((whole, tail)) if has_decimal_commas && tail.len() == 3 && whole != "0" => {
+        Some((whole, tail)) if has_decimal_commas && plain.is_none() && tail.len() == 3 && whole != "0" => {
             return Err(format!(
                 "the point in {} is ambiguous, as other rows have decimal commas; use one mark",
                 quoted(word)
@@ -139,6 +154,12 @@ mod tests {
         ] {
             assert_eq!(prices(file), "ING=20.15 AEX=900 ", "{file}");
         }
+    }
+
+    #[test]
+    fn thousands_are_read_where_a_second_mark_tells_them_apart() {
+        assert_eq!(prices("A;7,512.25\nB;7.512,25\nC;7 512,250"), "A=7512.25 B=7512.25 C=7512.25 ");
+        assert!(prices("A;7,51.25").starts_with("f:1: "));
     }
 
     #[test]

@@ -3,7 +3,7 @@
 
 use outcry_engine::{Action, Capacity, Command, Engine, Event, Name, Reject, Timestamp};
 
-use super::spec::{Spec, is_setting};
+use super::{reading::is_setting, spec::Spec};
 use crate::{exit::BadInput, text::Text};
 
 /// Any year does: recurring holidays are as many in each.

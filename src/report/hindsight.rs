@@ -1,9 +1,9 @@
 //! What the whole of a partition's journal says, gathered in a first pass.
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 
 use anyhow::Result;
-use outcry_engine::{Date, Event, Lots, Timestamp, TradeId, wholesale};
+use outcry_engine::{Date, Event, Lots, MemberId, Name, Timestamp, TradeId, wholesale};
 
 use super::Kind;
 use crate::venue::{History, Record};
@@ -15,6 +15,8 @@ pub(super) struct Hindsight {
     pub(super) last_day: Option<Date>,
     /// Whether the journal starts at its first record.
     pub(super) is_complete: bool,
+    pub(super) products: BTreeSet<Name>,
+    pub(super) members: BTreeSet<MemberId>,
     pub(super) corrections: HashMap<TradeId, Correction>,
 }
 
@@ -43,6 +45,10 @@ impl Hindsight {
                         let correction =
                             Correction { lots: earlier + bust.lots, time, by_consent: bust.by_consent };
                         found.corrections.insert(bust.trade, correction);
+                    }
+                    (Event::ProductDefined { name, .. }, _) => found.products.extend([name]),
+                    (Event::MemberDefined { member } | Event::TraderDefined { member, .. }, _) => {
+                        found.members.extend([member])
                     }
                     (Event::Settlement { day: settled, .. }, Kind::Settlements) => day = Some(settled),
                     (_, Kind::Settlements) => {}

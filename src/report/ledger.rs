@@ -223,6 +223,9 @@ impl Ledger {
                     lifetime: Some(lifetime),
                     ..live.order
                 };
+                if let Command::Request { request: Request::MassQuote { audit, .. }, .. } = record.command {
+                    live.order.audit = audit;
+                }
                 if requeued {
                     (live.order.priority, live.is_shown) = (now, false);
                 }

@@ -12,7 +12,7 @@ mod settlements;
 mod table;
 mod trades;
 
-use std::{io::Write, path::Path};
+use std::{collections::BTreeSet, io::Write, path::Path};
 
 use anyhow::Result;
 use hindsight::Hindsight;
@@ -22,7 +22,11 @@ use outcry_journal::Snapshots;
 use table::Table;
 pub use table::{Format, reader_has_gone};
 
-use crate::venue::{Directory, History, Record, snapshots};
+use crate::{
+    exit::BadInput,
+    text::unknown,
+    venue::{Directory, History, Record, snapshots},
+};
 
 #[derive(Debug, Clone, Copy, clap::ValueEnum)]
 pub enum Kind {
@@ -106,6 +110,14 @@ fn write_as<R: Report>(
         |partition| Ok((partition, Hindsight::read(History::open_at_start(dir, partition)?, kind)?));
     let partitions = Directory::existing(dir)?.journaled_partitions().into_iter().map(first_pass);
     let partitions = partitions.collect::<Result<Vec<_>>>()?;
+    if partitions.iter().all(|(_, hindsight)| hindsight.is_complete) {
+        require_known(
+            "product",
+            selection.product,
+            partitions.iter().flat_map(|(_, found)| &found.products),
+        )?;
+        require_known("member", selection.member, partitions.iter().flat_map(|(_, found)| &found.members))?;
+    }
     let last_day = partitions.iter().filter_map(|(_, hindsight)| hindsight.last_day).max();
     let (mut table, mut summary) =
         (Table::new(R::COLUMNS, format, out)?, Summary { last_day, ..Summary::default() });
@@ -131,4 +143,15 @@ fn write_as<R: Report>(
     }
     summary.rows = table.finish()?;
     Ok(summary)
+}
+
+/// A mistyped name must not pass for a day without business.
+fn require_known<'a, T: ToString + 'a>(
+    what: &str,
+    asked: Option<T>,
+    known: impl Iterator<Item = &'a T>,
+) -> Result<(), BadInput> {
+    let known: BTreeSet<_> = known.map(T::to_string).collect();
+    let stranger = asked.map(|asked| asked.to_string()).filter(|asked| !known.contains(asked));
+    stranger.map_or(Ok(()), |name| Err(BadInput(unknown(what, &name, known))))
 }

@@ -3,7 +3,7 @@
 use anyhow::Result;
 use outcry_engine::{
     ClientOrderId, Command, Date, Event, InstrumentId, Lifetime, Lots, MemberId, OrderId, OrderPrice,
-    OrderRef, Request, Side, Timestamp, Trade, TraderId, wholesale,
+    OrderRef, Phase, Request, Side, Timestamp, Trade, TraderId, wholesale,
 };
 
 use super::{
@@ -248,7 +248,12 @@ impl Orders {
         table: &mut Table<Row>,
     ) -> Result<()> {
         let subject = entry.instrument.map(|instrument| ledger.subject(instrument));
-        let day = entry.trade.map(|trade| trade.day).or(subject.and_then(|subject| subject.product.day));
+        // A request that finds the market closed does not belong to the day that closed last.
+        let is_in_day = |subject: &Subject| entry.id.is_some() || subject.product.phase != Phase::Closed;
+        let day = entry
+            .trade
+            .map(|trade| trade.day)
+            .or(subject.filter(is_in_day).and_then(|subject| subject.product.day));
         let day = day.unwrap_or(record.time.local(0).0);
         if day != ledger.day {
             return Ok(());

@@ -12,7 +12,11 @@ use super::{
 };
 
 #[derive(Default)]
-pub(super) struct Positions(HashMap<InstrumentId, Holders>);
+pub(super) struct Positions {
+    held: HashMap<InstrumentId, Holders>,
+    /// The listed twin of each Flex contract that has one. A report that was held may trade after that.
+    twins: HashMap<InstrumentId, InstrumentId>,
+}
 
 struct Holders {
     subject: Subject,
@@ -69,7 +73,7 @@ impl Report for Positions {
                 self.add(&trade, ledger)
             }
             Event::Listed(listing) if is_by_then(listing.instrument) => {
-                self.0
+                self.held
                     .entry(listing.instrument)
                     .and_modify(|held| held.subject = ledger.subject(listing.instrument));
             }
@@ -78,10 +82,11 @@ impl Report for Positions {
                 if ledger.subject(instrument).product.day.max(Some(place.record.time.local(0).0))
                     < Some(day) =>
             {
-                self.0.remove(&instrument);
+                self.held.remove(&instrument);
             }
             Event::Wholesale(wholesale::Event::Fungible { flex, listed }) if is_by_then(listed) => {
-                for (owner, moved) in self.0.remove(&flex).into_iter().flat_map(|held| held.holdings) {
+                self.twins.insert(flex, listed);
+                for (owner, moved) in self.held.remove(&flex).into_iter().flat_map(|held| held.holdings) {
                     self.holding(listed, owner, ledger).absorb(moved);
                 }
             }
@@ -95,7 +100,7 @@ impl Report for Positions {
         let is_wanted = |held: &Holders| {
             ledger.wants_product(&held.subject) && held.subject.expiry().is_none_or(|last| last >= day)
         };
-        let mut instruments: Vec<_> = self.0.into_values().filter(is_wanted).collect();
+        let mut instruments: Vec<_> = self.held.into_values().filter(is_wanted).collect();
         instruments.sort_by_key(|held| {
             (held.subject.product.name, held.subject.listing.map(|l| l.contract), held.subject.id)
         });
@@ -144,8 +149,12 @@ impl Positions {
         owner: (MemberId, Account),
         ledger: &Ledger,
     ) -> &mut Holding {
+        // The id of a Flex contract that has ended may come to stand for other terms.
+        let terms = |id| ledger.subject(id).listing.map(|listing| (listing.product, listing.contract));
+        let twin = self.twins.get(&instrument).copied().filter(|&twin| terms(twin) == terms(instrument));
+        let instrument = twin.unwrap_or(instrument);
         let first = || Holders { subject: ledger.subject(instrument), holdings: BTreeMap::new() };
-        self.0.entry(instrument).or_insert_with(first).holdings.entry(owner).or_default()
+        self.held.entry(instrument).or_insert_with(first).holdings.entry(owner).or_default()
     }
 }
 

@@ -26,6 +26,7 @@ pub(super) fn run(desk: &Desk, logins: &[Login], addresses: &Addresses, stop: &A
             }
             thread::park_timeout(Duration::from_millis(1));
         }
+        desk.view(partition, |engine| desk.market().stays_in(partition, engine))?;
     }
     let total = desk.config().partitions.0 as u16;
     let hire = |partition| (partition, Agents::new(desk.market(), partition, total));
