@@ -1,7 +1,7 @@
 //! Every script, as members would see it.
 
 use outcry::script::{Host, Line, Private, Shown};
-use outcry_engine::{Engine, Event, Side};
+use outcry_engine::{Engine, Event, Publication, Side};
 use outcry_transport::{
     client::Market,
     wire::{Cause, FeedMessage, Record},
@@ -28,6 +28,12 @@ impl Host for Follower {
         let mut last_reports = 0;
         record.reports(0, |_, report| last_reports += usize::from(report.header().last));
         anyhow::ensure!(last_reports == asker.iter().len(), "the request has {last_reports} last reports");
+
+        let is_deferred =
+            |event: &Event| matches!(event, Event::Trade(it) if it.publication == Publication::Deferred);
+        if let Some(leak) = record.feed().next().filter(|_| events.iter().any(is_deferred)) {
+            anyhow::bail!("a deferred trade caused {leak:?}");
+        }
 
         record.feed().for_each(|message| self.market.apply(&message));
         self.lines += 1;
@@ -66,9 +72,10 @@ fn compare(followed: &Market, engine: &Engine) -> anyhow::Result<()> {
 
 /// All that a market holds, less the times at which it was said.
 fn state(market: &Market) -> Vec<String> {
-    let products = market
-        .products()
-        .map(|it| format!("{} {:?}", it.definition.name, (&it.tick_bands, it.phase, it.condition)));
+    let products = market.products().map(|it| {
+        let volumes: Vec<_> = it.facility_volumes.values().map(|it| (it.kind, it.day, it.volume)).collect();
+        format!("{} {:?}", it.definition.name, (&it.tick_bands, it.phase, it.condition, volumes))
+    });
     let instruments = market.instruments().map(|it| {
         let listing =
             (it.name(), it.listing.strike, it.listing.tick, it.listing.multiplier, &it.legs, it.hedge);

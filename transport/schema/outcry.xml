@@ -387,7 +387,7 @@
       <validValue name="FacilityClosed" description="The facility is closed at this time.">301</validValue>
       <validValue name="UnsuitableContract" description="The facility does not take this kind of contract.">302</validValue>
       <validValue name="BelowMinimum" description="The quantity is below the facility's minimum.">303</validValue>
-      <validValue name="TooManyPending" description="The member, or the partition, has as many requests waiting as it may.">304</validValue>
+      <validValue name="TooManyPending" description="The trader, or the partition, has as many requests waiting as it may.">304</validValue>
       <validValue name="Irrevocable" description="A request for cross, or a report that has matched, cannot be withdrawn.">305</validValue>
       <validValue name="NotAmendable" description="A response or a report cannot be amended; cancel it and enter another.">306</validValue>
       <validValue name="QuoteFirst" description="A cross into a one-sided or empty book needs a recent request for quote.">320</validValue>
@@ -423,7 +423,7 @@
       <validValue name="UnknownReport" description="No such report waits for Market Services.">362</validValue>
       <validValue name="UnknownTrade" description="No such trade is on record, or the trader is not a party to it.">380</validValue>
       <validValue name="AlreadyInvalid" description="The trade has already been invalidated.">381</validValue>
-      <validValue name="BustTooLate" description="The next trading day has started, so the trade stands.">382</validValue>
+      <validValue name="BustTooLate" description="The trade is too old: the next day's trading has started, or the history is full.">382</validValue>
       <validValue name="InsideLimits" description="The price was inside the limits in force, so this needs exceptional circumstances.">383</validValue>
       <validValue name="RequestTooLate" description="A request to cancel must come within 30 minutes of the trade.">384</validValue>
       <validValue name="FuturesStand" description="A futures trade is cancelled on request only if it was a cross, a wholesale trade or an EFP.">385</validValue>

@@ -2,10 +2,14 @@
 
 use std::collections::{BTreeMap, HashMap};
 
-use outcry_engine::{Condition, HedgeTerms, InstrumentId, Leg, Name, Part, Phase, Price, ProductId};
+use outcry_engine::{
+    Condition, HedgeTerms, InstrumentId, Leg, Name, Part, Phase, Price, ProductId, TradeKind,
+};
 
 use super::Book;
-use crate::wire::{FeedMessage, InstrumentListed, ProductDefined, SettlementPrice, Statistics, TradePrinted};
+use crate::wire::{
+    FacilityVolume, FeedMessage, InstrumentListed, ProductDefined, SettlementPrice, Statistics, TradePrinted,
+};
 
 /// Reference data, status and books.
 #[derive(Clone, Debug, Default)]
@@ -27,6 +31,8 @@ pub struct Product {
     pub phase: Phase,
     /// The condition that Market Services last declared.
     pub condition: Condition,
+    /// The trading day's published lots in each kind of trade off the book.
+    pub facility_volumes: BTreeMap<TradeKind, FacilityVolume>,
 }
 
 /// What the feed has said of an instrument.
@@ -111,7 +117,13 @@ impl Market {
             }
             FeedMessage::ProductDefined(definition) => {
                 let (phase, condition) = (Phase::default(), Condition::default());
-                let new = Product { definition, tick_bands: Vec::new(), phase, condition };
+                let new = Product {
+                    definition,
+                    tick_bands: Vec::new(),
+                    phase,
+                    condition,
+                    facility_volumes: BTreeMap::new(),
+                };
                 let product = products.entry(definition.product).or_insert(new);
                 (product.definition, product.tick_bands) = (definition, Vec::new());
             }
@@ -136,7 +148,14 @@ impl Market {
             }
             FeedMessage::PhaseChanged(it) => products.get_mut(&it.product)?.phase = it.phase,
             FeedMessage::ConditionDeclared(it) => products.get_mut(&it.product)?.condition = it.condition,
+            FeedMessage::FacilityVolume(it) => {
+                let volumes = &mut products.get_mut(&it.product)?.facility_volumes;
+                volumes.insert(it.kind, it);
+                volumes.retain(|_, total| total.day == it.day && total.volume > 0);
+            }
             FeedMessage::DayStarted(it) => {
+                // Business off the book may start before the book's day does.
+                products.get_mut(&it.product)?.facility_volumes.retain(|_, total| total.day == it.day);
                 for instrument in instruments.values_mut().filter(|of| of.listing.product == it.product) {
                     instrument.statistics = untraded(&instrument.listing);
                 }
