@@ -39,6 +39,10 @@ impl Private {
         Self { engine, names: Names::default(), agents: None, folder: folder.into(), events: Vec::new() }
     }
 
+    pub fn engine(&self) -> &Engine {
+        &self.engine
+    }
+
     /// Replaces the engine with what a snapshot of it restores.
     pub fn reload(&mut self) -> anyhow::Result<()> {
         self.engine = postcard::from_bytes(&postcard::to_stdvec(&self.engine)?)?;
