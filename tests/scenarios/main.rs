@@ -5,6 +5,7 @@ mod language;
 mod live;
 mod manual;
 mod rulebook;
+mod secrecy;
 #[path = "../support/mod.rs"]
 pub mod support;
 

@@ -29,6 +29,7 @@ mod commands;
 mod operations;
 mod recovery;
 mod trading;
+mod wholesale;
 
 use outcry_transport::{client::Client, wire::Report};
 use support::PATIENCE;
