@@ -53,6 +53,10 @@ local function add_field(tree, field, range)
     item:set_text(field.name .. ": none")
   elseif field.unit == "Price" or field.unit == "Ratio" then
     item:set_text(field.name .. ": " .. decimal(text))
+  elseif field.unit == "Address" then
+    item:set_text(field.name .. ": " .. tostring(range:le_ipv4()))
+  elseif field.unit == "Date" then
+    item:set_text(field.name .. ": " .. os.date("!%Y-%m-%d", range:le_uint() * 86400))
   elseif field.unit == "Timestamp" then
     local nanos = range:le_uint64()
     local date = os.date("!%Y-%m-%dT%H:%M:%S", (nanos / 1000000000):tonumber())
