@@ -90,7 +90,7 @@ export const settle = (product) => ({
 
 export const amendSettlement = ({ name, settlement }) => ({
   title: `Amend the settlement price of ${name}`,
-  effect: `It is now ${settlement.price}. The new price is published as revised.`,
+  effect: `It is now ${settlement.price}. The new price is published at once.`,
   verb: "Amend",
   danger: true,
   fields: [{ name: "price", label: "New price", value: settlement.price }],

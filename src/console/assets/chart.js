@@ -4,6 +4,7 @@ import { h } from "./dom.js";
 import { clock, count } from "./format.js";
 
 const AXIS = { right: 66, bottom: 22, top: 12, left: 10 };
+const LEAST_SLOTS = 36;
 
 function frame(id, draw) {
   const box = document.getElementById(id)?.getBoundingClientRect();
@@ -44,13 +45,13 @@ export function candles({ bars, bar_millis: millis, slots, now }) {
     const decimals = last.split(".")[1]?.length ?? 0;
     const [low, high] = [Math.min(...bars.map((bar) => bar.low)), Math.max(...bars.map((bar) => bar.high))];
     const least = 10 ** -decimals;
-    const margin = Math.max((high - low) * 0.06, least);
+    const margin = Math.max((high - low) * 0.06, high > low ? least : 5 * least);
     const volumeHeight = bottom * 0.18;
     const { y, grid } = scale({
       low: low - margin, high: high + margin, least, top: AXIS.top, bottom: bottom - volumeHeight - 6, right,
       label: (price) => (Math.abs(price - last) > margin * 0.8 ? price.toFixed(decimals) : ""),
     });
-    const pitch = (right - AXIS.left) / slots;
+    const pitch = (right - AXIS.left) / Math.min(Math.max((now - bars[0].time) / millis + 1, LEAST_SLOTS), slots);
     const { x, labels } = times(Math.floor(now / millis) * millis, millis, pitch, area);
     const most = Math.max(...bars.map((bar) => bar.lots));
     const width = Math.max(pitch * 0.6, 1);
@@ -66,7 +67,7 @@ export function candles({ bars, bar_millis: millis, slots, now }) {
     };
     return [
       h("g", grid),
-      h("g", labels, h("text", { x: right + 9, y: bottom - volumeHeight + 9 }, `${count(most)} lots`)),
+      h("g", labels, h("text", { x: right + 9, y: bottom - volumeHeight + 20 }, `${count(most)} lots`)),
       h("g", bars.map(candle)),
       h("line.mark", { x1: 0, x2: right, y1: y(last), y2: y(last) }),
       h("rect.tag", { x: right + 3, y: y(last) - 9, width: AXIS.right - 7, height: 18, rx: 3 }),

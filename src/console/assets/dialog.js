@@ -5,6 +5,8 @@ import { admin, operator } from "./session.js";
 
 const dialog = document.getElementById("dialog");
 const MOST_LINES = 200;
+const BOOK_EVENTS = ["shown", "reduced", "implied", "indicative"];
+const TYPING_MILLIS = 200;
 
 export function show(title, onsubmit, ...content) {
   dialog.replaceChildren(h("form", { onsubmit }, h("h2", title), content));
@@ -13,13 +15,16 @@ export function show(title, onsubmit, ...content) {
 
 export const closeButton = (text) => h("button", { type: "button", onclick: () => dialog.close() }, text);
 
-export function describe(events, most = MOST_LINES) {
-  const lines = events.slice(0, most).map((event) => event.text);
-  return lines.concat(events.length > most ? `and ${events.length - most} more` : []).join("\n");
+function describe(events) {
+  const [lines, more] = [events.slice(0, MOST_LINES).map((event) => event.text), events.length - MOST_LINES];
+  return lines.concat(more > 0 ? `and ${more} more` : []).join("\n");
 }
 
-function notify(text) {
-  const notice = h("p", text);
+/** Says that an action is done, and counts what it caused beyond the feed's book-keeping. */
+function notify(title, events) {
+  const kinds = Map.groupBy(events.filter(({ event }) => !BOOK_EVENTS.includes(event)), ({ event }) => event);
+  const caused = [...kinds].map(([kind, [first, ...rest]]) => (rest.length ? `${rest.length + 1} × ${kind}` : first.text));
+  const notice = h("p", h("span.strong", `Done: ${title}`), caused.map((text) => h("code.dim.clipped", text)));
   document.getElementById("notices").append(notice);
   setTimeout(() => notice.remove(), 5000);
 }
@@ -54,6 +59,8 @@ function confirm({ title, effect, verb, danger, fields = [], line, preview }) {
     if (!preview) return;
     button.disabled = true;
     if (!button.form.checkValidity()) return patch(outcome, []);
+    await new Promise((resolve) => setTimeout(resolve, TYPING_MILLIS));
+    if (edit !== edits) return;
     const answer = await run(preview.line(values())).catch((error) => error);
     if (edit !== edits) return;
     button.disabled = answer instanceof Error;
@@ -65,7 +72,7 @@ function confirm({ title, effect, verb, danger, fields = [], line, preview }) {
     event.preventDefault();
     button.disabled = true;
     try {
-      notify(describe(await run(line(values())), 4) || "Done.");
+      notify(title, await run(line(values())));
       dialog.close();
       dispatchEvent(new Event("acted"));
     } catch (error) {
@@ -86,7 +93,7 @@ export function actionButton(text, action) {
     confirm(action);
   };
   const title = !operator.mayAct && "Your token is read-only";
-  return h("button", { class: action.danger && "danger", disabled: !operator.mayAct, title, onclick }, text);
+  return h("button", { class: action.danger && "danger", disabled: !operator.mayAct, title, onclick, "data-key": action.title }, text);
 }
 
 /** A prompt for any Market Services line. */

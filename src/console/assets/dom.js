@@ -3,7 +3,7 @@
 const SVG = new Set(["svg", "g", "line", "rect", "text", "polyline", "title"]);
 const HANDLERS = ["onclick", "oninput", "onsubmit"];
 
-/** An element. `tag` may carry classes, as in "td.number"; children that are null or false are left out. */
+/** An element. `tag` may carry classes, as in "td.number"; a null or false child only holds its place. */
 export function h(tag, ...children) {
   const [name, ...classes] = tag.split(".");
   const element = SVG.has(name)
@@ -16,19 +16,22 @@ export function h(tag, ...children) {
     else if (key === "style") element.style.cssText = value;
     else if (isShown(value)) element.setAttribute(key, value);
   }
-  element.append(...children.flat(Infinity).filter(isShown));
+  element.append(...children.flat(Infinity).map((child) => (isShown(child) ? child : "")));
   return element;
 }
 
 const isShown = (value) => value != null && value !== false;
 
-/** Makes the children of `parent` match `wanted` in place, which keeps focus, scrolling and typed text. */
+/**
+ * Makes the children of `parent` match `wanted` in place, which keeps focus, scrolling and typed text.
+ * An element with an id or a data-key never turns into another.
+ */
 export function patch(parent, wanted) {
   wanted = wanted.filter(isShown);
   wanted.forEach((fresh, index) => {
     const old = parent.childNodes[index];
     if (!old) parent.append(fresh);
-    else if (old.nodeName !== fresh.nodeName || old.id !== fresh.id) old.replaceWith(fresh);
+    else if (old.nodeName !== fresh.nodeName || old.id !== fresh.id || old.dataset?.key !== fresh.dataset?.key) old.replaceWith(fresh);
     else if (old.nodeType !== Node.TEXT_NODE) update(old, fresh);
     else if (old.data !== fresh.data) old.data = fresh.data;
   });

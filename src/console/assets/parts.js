@@ -18,9 +18,10 @@ export const isTraded = ({ kind }) => kind === "future" || kind === "option";
 /** Keeps a default choice from changing under the operator's eyes. */
 const defaults = new Map();
 
-/** The name that is wanted if it is among `rows`, or else the busiest when `key` was first asked for. */
+/** The name that is wanted if it is among `rows`, or else the busiest, futures first, when `key` was first asked for. */
 export function pick(key, rows, wanted) {
-  const busiest = rows.reduce((best, row) => (row.volume > best.volume ? row : best), rows[0]);
+  const weight = ({ kind, volume }) => (kind === "option" ? Math.min(volume, 0.5) : volume);
+  const busiest = rows.reduce((best, row) => (weight(row) > weight(best) ? row : best), rows[0]);
   const named = (name) => rows.find((row) => row.name === name);
   if (!named(defaults.get(key)) && busiest?.volume) defaults.set(key, busiest.name);
   return named(wanted) ?? named(defaults.get(key)) ?? rows.find((row) => row.phase === "open") ?? rows[0];

@@ -10,6 +10,8 @@ import { choose, get, link } from "../session.js";
 
 export const [title, layout] = ["Market", "market"];
 
+const LEVELS = 8;
+
 export async function draw({ instrument, filter }) {
   const [list, chosen] = await parts.productList("market", parts.isTraded);
   if (!chosen) return [list, panel("", null, h("p.empty", "Nothing is listed. Describe products in market.toml."))];
@@ -24,7 +26,7 @@ export async function draw({ instrument, filter }) {
 }
 
 function toolbar({ summary: { name, kind, phase, condition }, suspension, next, currency, tick, multiplier }) {
-  const facts = [words(kind), `tick ${tick}`, `${currency} ${multiplier} a point`, next && `${words(next.step).toLowerCase()} at ${clock(next.time).slice(0, 5)} UTC`];
+  const facts = [words(kind), `tick ${tick}`, currency && `${currency} ${multiplier} a point`, next && `${words(next.step).toLowerCase().replace("preopen", "pre-opening")} at ${clock(next.time).slice(0, 5)} UTC`];
   return panel("bar", null, h(
     "div.toolbar",
     { id: "product" },
@@ -95,17 +97,19 @@ function ladder({ ladder: levels, limits, indicative, phase, quote }) {
     h("td.implied", count(ask?.implied)),
   );
   const limit = (price, left, right) => h("tr.limit", h("td.number", { colspan: 2 }, left), h("td.centre", price), h("td", { colspan: 2 }, right));
+  // Blank rows keep the best prices in one place as levels come and go.
+  const above = firstBid < 0 ? levels.length : firstBid;
+  const blanks = (taken) => Array.from({ length: LEVELS - taken }, () => h("tr", h("td", { colspan: 2 }), h("td.price"), h("td", { colspan: 2 })));
   const headings = [["Implied", "number"], ["Bid", "number"], ["Price", "centre"], ["Ask"], ["Implied"]];
   return panel(
-    "",
+    "depth",
     ["Depth", gap(), !limits && h("span.dim", "no price limits"), parts.phaseBadge(phase)],
     indicative && h("p.strip", `Would open at ${indicative.price} with ${count(indicative.lots)} lots`),
     h(
       "table.ladder.steady",
       h("thead", h("tr", headings.map(([text, align]) => h("th", { class: align }, text)))),
-      h("tbody", limits && limit(limits[1], "Highest buy allowed"), levels.map(row), limits && limit(limits[0], null, "Lowest sell allowed")),
+      h("tbody", limits && limit(limits[1], "Highest buy allowed"), blanks(above), levels.map(row), blanks(levels.length - above), limits && limit(limits[0], null, "Lowest sell allowed")),
     ),
-    !levels.length && h("p.empty", "The book is empty."),
   );
 }
 
