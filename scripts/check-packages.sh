@@ -16,12 +16,16 @@ demo() {
 }
 
 echo "cargo install"
-# Links to the release build spare compiling the dependencies again, and leave its binary as it is. Our own
-# crates come from Git and must be compiled; to save minutes, that is done without optimisation.
+# Links to the release build spare compiling most dependencies again, and leave its binary as it is. What must
+# be compiled is compiled without optimisation, to save minutes: our own crates, which now come from Git, and
+# all that depends on a crate to which the benchmarks gave more features.
 cp -al "$target/release" "$scratch/release"
+crates() { cargo tree --locked --edges normal,build --prefix none --no-dedupe --format '{p} {f}' "$@" | sort -u; }
+specs() { awk 'NF { print $1 "@" substr($2, 2) }' | sort -u; }
+changed=$({ comm -23 <(crates -p outcry) <(crates --workspace); crates -p outcry | grep ^outcry; } | specs)
 quick=()
-for crate in outcry outcry-engine outcry-journal outcry-transport; do
-  quick+=(--config "profile.release.package.$crate.opt-level=0")
+for crate in $(crates -p outcry $(printf -- '--invert %s ' $changed) | specs | grep -vE '^(argon2|blake2)@'); do
+  quick+=(--config "profile.release.package.'$crate'.opt-level=0")
 done
 (cd "$away" && cargo install --quiet --locked --git "file://$checkout" --rev "$(git -C "$checkout" rev-parse HEAD)" \
   --root "$away/cargo" --target-dir "$scratch" "${quick[@]}" outcry)

@@ -140,3 +140,19 @@ fn metrics_count_what_happened_and_logs_are_json() {
         server.log().lines().map(|line| serde_json::from_str(line).unwrap()).collect();
     assert!(lines.iter().any(|line| line["message"] == "logged on" && line["trader"] == "AAA"));
 }
+
+#[test]
+fn a_log_that_nobody_reads_stops_nothing() {
+    let site = Site::new(|_| {});
+    let mut serve = std::process::Command::new("sh");
+    // The venue itself holds the pipe's other end.
+    let script = r#"mkfifo "$1/log" && exec "$0" --json serve "$1" 2<> "$1/log""#;
+    serve.args(["-c", script, env!("CARGO_BIN_EXE_outcry")]).arg(site.path());
+    let server = Server::start(serve, &site.credentials);
+    let future = server.open_future();
+    // Two lines each, and a pipe holds 64 KiB.
+    server.admin(&"phase IDX closed\nphase IDX open\n".repeat(160));
+    let answer = server.client("AAA").call(0, &limit(1, future, Buy, 1, 100)).unwrap();
+    assert_eq!(briefs(&answer), ["accepted 1"]);
+    server.stop();
+}
