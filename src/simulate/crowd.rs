@@ -8,7 +8,7 @@ use std::{
 
 use anyhow::{Context, Result, ensure};
 use fastrand::Rng;
-use outcry_engine::ClientOrderId;
+use outcry_engine::{ClientOrderId, Request};
 use outcry_transport::{
     client::{self, Client},
     wire::Report,
@@ -71,8 +71,9 @@ impl Crowd {
         })
     }
 
-    pub(super) fn client(&mut self) -> &mut Client {
-        &mut self.members[0].client
+    /// One request, outside the schedule and the score. Only before trading starts.
+    pub(super) fn call(&mut self, member: usize, partition: u16, request: &Request) -> Result<Vec<Report>> {
+        Ok(self.members[member].client.call(partition, request)?)
     }
 
     /// Trades until so long after the first call.

@@ -5,7 +5,9 @@ use std::time::Duration;
 use anyhow::{Context, Result, bail};
 use fastrand::Rng;
 use outcry_engine::{
-    Action, Contract, Date, Engine, Instrument, InstrumentId, Leg, Phase, Price, ProductId, Request, Right,
+    Action, ClientOrderId, Contract, Date, Engine, Instrument, InstrumentId, Leg, Lots, NewOrder, Phase,
+    Price, ProductId, Request, Right, Side, TradeKind,
+    wholesale::{self, ReportLeg},
 };
 use outcry_transport::wire::Report;
 
@@ -51,6 +53,7 @@ impl Stage {
         stage.keep_open()?;
         let spread = stage.create('E', [(near, 1), (far, -1)])?;
         let straddle = stage.create('S', [(put, 1), (call, 1)])?;
+        stage.give_work_to_market_services(near, call)?;
         let weights =
             [(near, 10), (far, 3), (spread, 2), (call, 3), (put, 3), (straddle, 2), (wheat, 2), (rate, 2)];
         for (instrument, weight) in weights {
@@ -96,10 +99,33 @@ impl Stage {
         Ok(())
     }
 
+    /// Leaves an off-price report, and a trade that both parties want cancelled, in the console's queue.
+    fn give_work_to_market_services(&mut self, future: InstrumentId, option: InstrumentId) -> Result<()> {
+        let prices = self.desk.view(PARTITION, |engine| {
+            [future, option].map(|id| Some(engine.reference_price(id)?.round_to(Price::ONE)))
+        });
+        let [Some(level), Some(premium)] = prices else { return Ok(()) };
+        let (client, lots, price) = (ClientOrderId(1), Lots::new(500), level + Price::whole(200));
+        let legs = vec![ReportLeg { instrument: future, side: Side::Buy, lots, price, counterparty: None }];
+        let report =
+            wholesale::Request::Report(wholesale::Report::new(client, TradeKind::LargeInScale, legs));
+        self.crowd.call(0, PARTITION, &Request::Wholesale(report))?;
+
+        let order = |side| Request::New(NewOrder::limit(client, option, side, Lots::new(50), premium));
+        self.crowd.call(1, PARTITION, &order(Side::Sell))?;
+        if let Some(Report::Fill(fill)) = self.crowd.call(2, PARTITION, &order(Side::Buy))?.pop() {
+            let ask = wholesale::Request::RequestBust { trade: fill.trade, lots: None };
+            self.crowd.call(1, PARTITION, &Request::Wholesale(ask))?;
+            let agree = wholesale::Request::Consent { trade: fill.trade, agreed: true };
+            self.crowd.call(2, PARTITION, &Request::Wholesale(agree))?;
+        }
+        Ok(())
+    }
+
     fn create(&mut self, code: char, legs: [(InstrumentId, i32); 2]) -> Result<InstrumentId> {
         let legs = legs.map(|(instrument, ratio)| Leg { instrument, ratio }).to_vec().into();
         let request = Request::CreateStrategy { code, legs, hedge: None, request_quote: false };
-        match self.crowd.client().call(PARTITION, &request)?.pop() {
+        match self.crowd.call(0, PARTITION, &request)?.pop() {
             Some(Report::StrategyReady(ready)) => Ok(ready.instrument),
             other => bail!("cannot create the strategy {code}: {other:?}"),
         }
