@@ -3,6 +3,7 @@
 
 mod dice;
 pub mod engine;
+pub mod fix;
 pub mod journal;
 pub mod replication;
 pub mod sbe;
@@ -22,7 +23,7 @@ macro_rules! targets {
     };
 }
 
-targets!(engine, journal, replication, sbe, script, snapshot);
+targets!(engine, fix, journal, replication, sbe, script, snapshot);
 
 /// Bytes from a fixed seed.
 fn noise(seed: u64, length: usize) -> Vec<u8> {

@@ -82,7 +82,8 @@ def run(script):
         return repr(error)
 
 
-scripts = sorted(Path(sys.argv[2]).glob("*.def"))
+# The script that waits for heartbeats is near the end, and should start early.
+scripts = sorted(Path(sys.argv[2]).glob("*.def"), reverse=True)
 with ThreadPoolExecutor(4) as pool:
     faults = [(script, fault) for script, fault in zip(scripts, pool.map(run, scripts)) if fault]
 for script, fault in faults:

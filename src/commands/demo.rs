@@ -1,6 +1,7 @@
 //! `outcry demo`
 
 use std::{
+    ops::Range,
     sync::{
         Mutex,
         atomic::{AtomicBool, Ordering::Relaxed},
@@ -13,18 +14,22 @@ use anyhow::{Result, anyhow};
 use clap::value_parser;
 use indicatif::HumanCount;
 use outcry_journal::Policy;
+use outcry_transport::client::Instrument;
 use serde_json::json;
 use tracing::Level;
 
 use crate::{
     exit::say,
-    simulate::{Crowd, Score, Stage},
+    simulate::{Crowd, Cue, Score, Stage},
     venue::{Interrupt, Setup, Venue, lock, log},
     watch::{Screen, Watch},
 };
 
-/// The first traders are left for the user.
-const SPARE_TRADERS: usize = 2;
+/// Two traders before the simulated ones are left for the user, and two after them for `outcry load`.
+const SIMULATED: Range<usize> = 2..8;
+const TRADERS: usize = 10;
+/// How often prices move.
+const STEP: Duration = Duration::from_millis(100);
 /// How many rows the market takes when there is no terminal to fit.
 const PLAIN_ROWS: usize = 16;
 const PLAIN_INTERVAL: Duration = Duration::from_secs(5);
@@ -50,21 +55,27 @@ pub fn run(args: Args, json: bool) -> Result<()> {
     // Alerts about the sample market belong in the console, not across the screen.
     log::start(Level::ERROR, json);
     let interrupt = Interrupt::install()?;
-    let venue =
-        Venue::temporary(&Setup { commit: args.commit, profile: args.profile.clone(), ..Setup::default() })?;
+    let venue = Venue::temporary(&Setup {
+        commit: args.commit,
+        profile: args.profile.clone(),
+        traders: TRADERS,
+        ..Setup::default()
+    })?;
     let outcome = perform(&args, &venue, &interrupt, json);
     venue.stop().and(outcome)
 }
 
 fn perform(args: &Args, venue: &Venue, interrupt: &Interrupt, json: bool) -> Result<()> {
-    let logins = &venue.credentials().traders[SPARE_TRADERS..];
-    let mut stage = Stage::set(Crowd::log_on(venue.addresses(), logins, args.rate)?, venue.desk().clone())?;
+    let logins = &venue.credentials().traders[SIMULATED];
+    let mut crowd = Crowd::log_on(venue.addresses(), logins, args.rate)?;
+    let mut stage = Stage::set(&mut crowd, venue.desk().clone())?;
     let mut watch = Watch::subscribe(venue.addresses(), false)?;
-    watch.chosen = stage.crowd.pits.iter().map(|pit| (0, pit.instrument)).collect();
+    watch.chosen = stage.cast.iter().map(|&instrument| (0, instrument)).collect();
     let mut screen = announce(venue, logins.len(), json)?;
 
     let limit = args.seconds.map_or(Duration::MAX, |seconds| Duration::from_secs(seconds.into()));
     let (start, score, is_over) = (Instant::now(), Mutex::new(Score::default()), AtomicBool::new(false));
+    let cue = Mutex::new(None::<Cue>);
     let totals = |watch: &Watch| totals(&lock(&score), watch, start.elapsed().min(limit), args.commit);
     let frame = |watch: &Watch, rows: usize| {
         [watch.panels(rows.saturating_sub(3)), vec![String::new()], totals(watch)].concat()
@@ -72,16 +83,23 @@ fn perform(args: &Args, venue: &Venue, interrupt: &Interrupt, json: bool) -> Res
     thread::scope(|scope| {
         // Members have a thread of their own, so that drawing is no part of their latency.
         let members = scope.spawn(|| {
-            while !is_over.load(Relaxed) && start.elapsed() < limit {
-                stage.step()?;
-                lock(&score).clone_from(&stage.crowd.score);
+            let mut elapsed = Duration::ZERO;
+            while !is_over.load(Relaxed) && elapsed < limit {
+                elapsed += STEP;
+                crowd.trade_until(elapsed)?;
+                lock(&score).clone_from(&crowd.score);
+                lock(&cue).take().into_iter().for_each(|cue| cue.give(&mut crowd));
             }
-            stage.crowd.settle()
+            crowd.settle()
         });
-        let mut printed = start;
+        let (mut printed, mut cued) = (start, start);
         let mut show = || {
             while !members.is_finished() && !interrupt.is_raised() {
                 watch.poll(|_, _, _| Ok(()))?;
+                if cued.elapsed() >= STEP {
+                    let next = stage.cue()?;
+                    (*lock(&cue), cued) = (Some(next), Instant::now());
+                }
                 match &mut screen {
                     Some(screen) if screen.is_due() => screen.draw(|rows| frame(&watch, rows))?,
                     None if !json && printed.elapsed() >= PLAIN_INTERVAL => {
@@ -97,12 +115,12 @@ fn perform(args: &Args, venue: &Venue, interrupt: &Interrupt, json: bool) -> Res
         is_over.store(true, Relaxed);
         members.join().map_err(|_| anyhow!("a simulated member panicked"))?.and(shown)
     })?;
-    lock(&score).clone_from(&stage.crowd.score);
+    lock(&score).clone_from(&crowd.score);
     while watch.poll(|_, _, _| Ok(()))? + watch.poll(|_, _, _| Ok(()))? > 0 && !venue.has_failed() {}
 
     match &mut screen {
         Some(screen) => screen.draw(|rows| frame(&watch, rows)),
-        None if json => say(summary(&stage.crowd.score, &watch, args.commit)),
+        None if json => say(summary(&crowd.score, &watch, args.commit)),
         None => frame(&watch, PLAIN_ROWS + 3).iter().try_for_each(say),
     }
 }
@@ -132,9 +150,7 @@ fn totals(score: &Score, watch: &Watch, elapsed: Duration, commit: Policy) -> Ve
 }
 
 fn summary(score: &Score, watch: &Watch, commit: Policy) -> serde_json::Value {
-    let volume = |(_, it): &(_, &outcry_transport::client::Instrument)| {
-        (it.name().to_owned(), json!(it.statistics.volume))
-    };
+    let volume = |(_, it): &(_, &Instrument)| (it.name().to_owned(), json!(it.statistics.volume));
     json!({
         "orders": score.acked,
         "trades": watch.trades,

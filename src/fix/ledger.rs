@@ -81,10 +81,10 @@ impl Memory {
         Numbers { incoming: self.received + 1, outgoing: self.sent + 1 }
     }
 
-    /// An entry at or before the one that holds a message that was sent.
-    pub fn entry_before(&self, number: u64) -> u64 {
+    /// Some entries that hold sent messages, from one that is at or before this message's.
+    pub fn entries_from(&self, number: u64) -> Vec<u64> {
         let after = self.marks.partition_point(|mark| mark.0 <= number);
-        self.marks[..after].last().map_or(1, |mark| mark.1)
+        self.marks[after.saturating_sub(1)..].iter().map(|mark| mark.1).collect()
     }
 
     /// The order that had a fill.

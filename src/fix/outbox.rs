@@ -41,8 +41,8 @@ pub struct Repeat {
     pub resets: u32,
     pub parties: Parties,
     pub resend: Resend,
-    /// No later than the entry with the first message wanted.
-    pub from: u64,
+    /// The entry to start at, then later ones in case it has been archived and taken away.
+    pub from: Vec<u64>,
     pub reader: Option<Reader>,
 }
 
@@ -116,10 +116,11 @@ impl Repeat {
     /// when the peer asked.
     fn advance(&mut self, journal: &Journal, until: u64, now: Timestamp) -> Result<(Vec<u8>, bool)> {
         let Self { trader, resets, parties, resend, from, reader } = self;
-        let reader = match reader {
-            Some(reader) => reader,
-            None => reader.insert(journal.read_after(*from - 1)?),
-        };
+        if reader.is_none() {
+            let warn = |error: &_| tracing::warn!(%trader, "a FIX resend must skip old messages: {error}");
+            *reader = from.iter().find_map(|entry| journal.read_after(entry - 1).inspect_err(warn).ok());
+        }
+        let Some(reader) = reader else { return Ok((resend.finish(parties, now), true)) };
         let mut bytes = Vec::new();
         for _ in 0..RESEND_STRIDE {
             let is_done = reader.position().sequence >= until || resend.next > resend.last;

@@ -211,7 +211,7 @@ impl Peer {
                 }
                 Action::Resend(resend) => {
                     let (memory, parties) = (office.store.session(trader), session.parties().clone());
-                    let (resets, from) = (memory.resets, memory.entry_before(resend.next));
+                    let (resets, from) = (memory.resets, memory.entries_from(resend.next));
                     let repeat = Repeat { trader, resets, parties, resend, from, reader: None };
                     self.outbox.push(office.store.entry(), Item::Resend(Box::new(repeat)));
                 }

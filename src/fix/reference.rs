@@ -56,7 +56,7 @@ impl Reference {
         match event {
             Event::Listed(listing) => self.list(partition, listing),
             Event::ProductDefined { product, name, .. } => {
-                drop(self.products.insert(*name, (partition, *product)))
+                _ = self.products.insert(*name, (partition, *product))
             }
             // A Flex contract has no book, and its name stays with its parties until it is published.
             Event::Wholesale(wholesale::Event::FlexContract { listing, .. }) => {

@@ -33,6 +33,8 @@ pub struct Crowd {
     pub score: Score,
     /// Whether to poll without sleeping, which takes a core and keeps wake-ups out of the figures.
     pub spins: bool,
+    /// A request of the first member's, with its partition, to send in place of the next random one.
+    pub(super) interjection: Option<(u16, Request<'static>)>,
     members: Vec<Member>,
     rate: u32,
     start: Option<Instant>,
@@ -62,6 +64,7 @@ impl Crowd {
             pits: Vec::new(),
             score: Score::default(),
             spins: false,
+            interjection: None,
             members: logins.iter().map(member).collect::<Result<_>>()?,
             rate,
             start: None,
@@ -127,17 +130,26 @@ impl Crowd {
     }
 
     fn send(&mut self, due: Instant) -> Result<()> {
+        let (member, partition, request) = match self.interjection.take() {
+            Some((partition, request)) => (0, partition, request),
+            None => self.draw(),
+        };
+        let member = &mut self.members[member];
+        member.client.send(partition, &request)?;
+        member.due.entry(partition).or_default().push_back(due);
+        self.score.sent += 1;
+        Ok(())
+    }
+
+    /// A random request, with its member and its partition.
+    fn draw(&mut self) -> (usize, u16, Request<'static>) {
         let mut lot = self.random.u32(..self.pits.iter().map(|pit| pit.weight).sum::<u32>());
         let is_drawn = |pit: &&mut Pit| lot.checked_sub(pit.weight).map(|rest| lot = rest).is_none();
         let pit = self.pits.iter_mut().find(is_drawn).expect("the lot is below the sum of the weights");
         self.last_client += 1;
         let member = self.random.usize(..self.members.len());
         let (member, request) = pit.next(&mut self.random, member, ClientOrderId(self.last_client));
-        let member = &mut self.members[member];
-        member.client.send(pit.partition, &request)?;
-        member.due.entry(pit.partition).or_default().push_back(due);
-        self.score.sent += 1;
-        Ok(())
+        (member, pit.partition, request)
     }
 
     /// Sends what is queued, and takes every report that has come.

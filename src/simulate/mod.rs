@@ -8,4 +8,4 @@ mod stage;
 pub use crowd::Crowd;
 pub use pit::Pit;
 pub use score::Score;
-pub use stage::Stage;
+pub use stage::{Cue, Stage};

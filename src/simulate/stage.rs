@@ -1,12 +1,12 @@
 //! The demonstration: which of the sample market's instruments trade, and how their prices wander.
 
-use std::time::Duration;
+use std::collections::VecDeque;
 
 use anyhow::{Context, Result, bail};
 use fastrand::Rng;
 use outcry_engine::{
-    Action, ClientOrderId, Contract, Date, Engine, Instrument, InstrumentId, Leg, Lots, NewOrder, Phase,
-    Price, ProductId, Request, Right, Side, TradeKind,
+    Account, Action, Audit, ClientOrderId, Contract, Date, Engine, Instrument, InstrumentId, Leg, Lots,
+    NewOrder, Phase, Price, ProductId, Quote, Request, Right, SelfTrade, Side, TradeKind,
     wholesale::{self, ReportLeg},
 };
 use outcry_transport::wire::Report;
@@ -19,22 +19,44 @@ const INDEX_FUTURE: &str = "FCE";
 const INDEX_OPTION: &str = "PXA";
 /// Wheat trades by price and time, and the interest rate pro-rata.
 const OTHER_FUTURES: [&str; 2] = ["EBM", "EUR3M"];
-/// How often prices move.
-const STEP: Duration = Duration::from_millis(100);
 /// How many ticks a future may stray from its last settlement price.
 const WANDER: i64 = 40;
+/// How many of the other series are quoted anew at each cue.
+const REQUOTED: usize = 4;
 
 pub struct Stage {
-    pub crowd: Crowd,
     desk: Desk,
     /// Each product, with how many ticks its futures have moved.
     products: Vec<(ProductId, i64)>,
-    elapsed: Duration,
+    /// The instrument of each of the crowd's pits.
+    pub cast: Vec<InstrumentId>,
+    /// The other series of the options' month, in the order in which they are due a new quote.
+    chain: VecDeque<InstrumentId>,
     random: Rng,
 }
 
+/// What the members are to do next. Working it out waits on the venue, so it is done on another
+/// thread than theirs, where it would count as latency.
+pub struct Cue {
+    /// The tick and the fair price, for each pit.
+    prices: Vec<Option<(Price, Price)>>,
+    quotes: Vec<Quote>,
+}
+
+impl Cue {
+    pub fn give(self, crowd: &mut Crowd) {
+        for (pit, prices) in crowd.pits.iter_mut().zip(self.prices) {
+            (pit.tick, pit.fair) = prices.unwrap_or((pit.tick, pit.fair));
+        }
+        let (account, self_trade, audit) = (Account::MarketMaker, SelfTrade::Allow, Audit::default());
+        crowd.interjection = Some(self.quotes).filter(|quotes| !quotes.is_empty()).map(|quotes| {
+            (PARTITION, Request::MassQuote { quotes: quotes.into(), account, self_trade, audit })
+        });
+    }
+}
+
 impl Stage {
-    pub fn set(crowd: Crowd, desk: Desk) -> Result<Self> {
+    pub fn set(crowd: &mut Crowd, desk: Desk) -> Result<Self> {
         // Nothing that could expire during a long run.
         let from = desk.now().local(0).0.plus_days(7);
         let cast = desk.view(PARTITION, |engine| {
@@ -49,41 +71,52 @@ impl Stage {
         });
         let ([near, far, call, put, wheat, rate], products) =
             cast.context("the sample market is not listed")?;
-        let mut stage = Self { crowd, desk, products, elapsed: Duration::ZERO, random: Rng::new() };
+        let chain = desk.view(PARTITION, |engine| {
+            let month = engine.instrument(call).and_then(Instrument::expiry);
+            let series = live(engine, INDEX_OPTION, from).filter(|series| series.expiry() == month);
+            series.map(Instrument::id).filter(|id| ![call, put].contains(id)).collect()
+        });
+        let mut stage = Self { desk, products, cast: Vec::new(), chain, random: Rng::new() };
         stage.keep_open()?;
-        let spread = stage.create('E', [(near, 1), (far, -1)])?;
-        let straddle = stage.create('S', [(put, 1), (call, 1)])?;
-        stage.give_work_to_market_services(near, call)?;
+        let spread = create(crowd, 'E', [(near, 1), (far, -1)])?;
+        let straddle = create(crowd, 'S', [(put, 1), (call, 1)])?;
+        stage.give_work_to_market_services(crowd, near, call)?;
         let weights =
             [(near, 10), (far, 3), (spread, 2), (call, 3), (put, 3), (straddle, 2), (wheat, 2), (rate, 2)];
         for (instrument, weight) in weights {
             let mut pit = Pit::new(PARTITION, instrument, Price::ONE, Price::ZERO);
             (pit.weight, pit.takers, pit.is_outright) = (weight, 4, instrument != spread);
-            stage.crowd.pits.push(pit);
+            crowd.pits.push(pit);
+            stage.cast.push(instrument);
         }
+        stage.cue()?.give(crowd);
         Ok(stage)
     }
 
-    /// Moves prices, and trades for a moment.
-    pub fn step(&mut self) -> Result<()> {
+    /// Moves prices. Call it about ten times a second.
+    pub fn cue(&mut self) -> Result<Cue> {
         for (_, moved) in &mut self.products {
             if self.random.u8(..10) == 0 {
                 *moved += if self.random.i64(-WANDER..WANDER) >= *moved { 1 } else { -1 };
             }
         }
-        self.desk.glance(PARTITION, |state| {
-            let engine = state.replica.engine();
-            for pit in &mut self.crowd.pits {
-                if let Some((instrument, fair)) =
-                    engine.instrument(pit.instrument).zip(fair(engine, pit.instrument, &self.products))
-                {
-                    (pit.tick, pit.fair) = (instrument.listing().tick, fair);
-                }
-            }
-        });
         self.keep_open()?;
-        self.elapsed += STEP;
-        self.crowd.trade_until(self.elapsed)
+        self.chain.rotate_left(REQUOTED.min(self.chain.len()));
+        Ok(self.desk.glance(PARTITION, |state| {
+            let engine = state.replica.engine();
+            let prices =
+                |&id: &_| Some((engine.instrument(id)?.listing().tick, fair(engine, id, &self.products)?));
+            let quote = |instrument: &InstrumentId| {
+                let (tick, fair) = prices(instrument)?;
+                let (fair, edge) = (fair.round_to(tick), Price::from_units(5 * tick.units()));
+                let [bid, ask] = [fair - edge, fair + edge].map(|price| {
+                    (price > Price::ZERO).then(|| (price, Lots::new(5 * self.random.u32(2..=10))))
+                });
+                Some(Quote { instrument: *instrument, bid, ask })
+            };
+            let quotes = self.chain.iter().take(REQUOTED).filter_map(quote).collect();
+            Cue { prices: self.cast.iter().map(prices).collect(), quotes }
+        }))
     }
 
     /// Overrides the timetable, as Market Services may. A suspension from the console is left alone.
@@ -100,7 +133,12 @@ impl Stage {
     }
 
     /// Leaves an off-price report, and a trade that both parties want cancelled, in the console's queue.
-    fn give_work_to_market_services(&mut self, future: InstrumentId, option: InstrumentId) -> Result<()> {
+    fn give_work_to_market_services(
+        &self,
+        crowd: &mut Crowd,
+        future: InstrumentId,
+        option: InstrumentId,
+    ) -> Result<()> {
         let prices = self.desk.view(PARTITION, |engine| {
             [future, option].map(|id| Some(engine.reference_price(id)?.round_to(Price::ONE)))
         });
@@ -109,26 +147,26 @@ impl Stage {
         let legs = vec![ReportLeg { instrument: future, side: Side::Buy, lots, price, counterparty: None }];
         let report =
             wholesale::Request::Report(wholesale::Report::new(client, TradeKind::LargeInScale, legs));
-        self.crowd.call(0, PARTITION, &Request::Wholesale(report))?;
+        crowd.call(0, PARTITION, &Request::Wholesale(report))?;
 
         let order = |side| Request::New(NewOrder::limit(client, option, side, Lots::new(50), premium));
-        self.crowd.call(1, PARTITION, &order(Side::Sell))?;
-        if let Some(Report::Fill(fill)) = self.crowd.call(2, PARTITION, &order(Side::Buy))?.pop() {
+        crowd.call(1, PARTITION, &order(Side::Sell))?;
+        if let Some(Report::Fill(fill)) = crowd.call(2, PARTITION, &order(Side::Buy))?.pop() {
             let ask = wholesale::Request::RequestBust { trade: fill.trade, lots: None };
-            self.crowd.call(1, PARTITION, &Request::Wholesale(ask))?;
+            crowd.call(1, PARTITION, &Request::Wholesale(ask))?;
             let agree = wholesale::Request::Consent { trade: fill.trade, agreed: true };
-            self.crowd.call(2, PARTITION, &Request::Wholesale(agree))?;
+            crowd.call(2, PARTITION, &Request::Wholesale(agree))?;
         }
         Ok(())
     }
+}
 
-    fn create(&mut self, code: char, legs: [(InstrumentId, i32); 2]) -> Result<InstrumentId> {
-        let legs = legs.map(|(instrument, ratio)| Leg { instrument, ratio }).to_vec().into();
-        let request = Request::CreateStrategy { code, legs, hedge: None, request_quote: false };
-        match self.crowd.call(0, PARTITION, &request)?.pop() {
-            Some(Report::StrategyReady(ready)) => Ok(ready.instrument),
-            other => bail!("cannot create the strategy {code}: {other:?}"),
-        }
+fn create(crowd: &mut Crowd, code: char, legs: [(InstrumentId, i32); 2]) -> Result<InstrumentId> {
+    let legs = legs.map(|(instrument, ratio)| Leg { instrument, ratio }).to_vec().into();
+    let request = Request::CreateStrategy { code, legs, hedge: None, request_quote: false };
+    match crowd.call(0, PARTITION, &request)?.pop() {
+        Some(Report::StrategyReady(ready)) => Ok(ready.instrument),
+        other => bail!("cannot create the strategy {code}: {other:?}"),
     }
 }
 

@@ -1,4 +1,4 @@
-//! Books and trades as lines of text, at most 80 columns wide.
+//! Books and trades as lines of text, under 80 columns wide.
 
 use indicatif::HumanCount;
 use outcry_engine::{Phase, Price, Side, Timestamp};
@@ -36,7 +36,7 @@ impl Watch {
         for row in 0..levels {
             let trade = self.tape.get(row).map(|(name, trade)| {
                 let instrument = shown.iter().map(|shown| shown.1).find(|it| it.listing.name == *name);
-                trade_line(&cut(name.as_str(), 21), instrument, trade)
+                trade_line(&cut(name.as_str(), 20), instrument, trade)
             });
             lines.push(format!(
                 "{}   {}",
@@ -96,7 +96,7 @@ pub fn trade_line(name: &str, instrument: Option<&Instrument>, trade: &TradePrin
     };
     let price = trade.price.map_or("off book".into(), |at| price(instrument, at));
     format!(
-        "{} {name:<21}{:>4} @ {}",
+        "{} {name:<20}{:>4} @ {}",
         Ink::Dim.paint(clock(trade.time)),
         trade.lots,
         ink.paint(format!("{price:>8}"))

@@ -5,10 +5,11 @@ use std::{fs, time::Duration};
 use outcry::cluster::Formation;
 use outcry_engine::{ClientOrderId, Event, Side};
 use outcry_journal::replication::Role;
-use outcry_transport::client::{Client, Subscriber};
+use outcry_transport::client::{Client, Market, Subscriber};
 use rustix::process::Signal;
 
 use crate::{
+    fix::Peer,
     rig::Rig,
     support::{PATIENCE, Site, eventually, gtc, limit},
     traffic::{FUTURE, Traffic},
@@ -36,6 +37,29 @@ fn reports_in_flight_at_a_promotion_reach_each_member_exactly_once() {
     assert_eq!(rig.run(1, "status DIR").last_json()["commit"], "replicated");
     traffic.reconcile(&rig.dirs[1]);
     rig.await_same_digests();
+}
+
+#[test]
+fn a_fix_session_carries_on_at_the_new_primary() {
+    let mut rig = pair();
+    let market = Market::fetch(rig.await_serving(0).feed[0].recovery).unwrap();
+    let symbol = market.instrument(FUTURE).unwrap().name();
+    let mut old = Peer::at(rig.await_serving(0).fix.unwrap(), &rig.site, "AAA");
+    old.send_logon("");
+    old.expect("35=A|34=1");
+    old.call(&format!("35=D|11=stays|55={symbol}|54=2|38=5|40=2|44=101|59=1"), "34=2|150=0");
+    old.call(&format!("35=D|11=goes|55={symbol}|54=2|38=5|40=2|44=101"), "34=3|150=0");
+    rig.kill(0);
+    rig.await_alert(1, "no primary is in reach");
+    rig.run(1, "promote DIR --yes").json();
+
+    let mut new = Peer::at(rig.await_serving(1).fix.unwrap(), &rig.site, "AAA");
+    new.sent = old.sent;
+    new.send_logon("");
+    new.expect("35=A|34=4");
+    new.expect("34=5|11=goes|150=4|58=host-failure");
+    new.call("35=2|7=2|16=2", "34=2|43=Y|11=stays|150=0");
+    new.call(&format!("35=F|11=end|41=stays|55={symbol}|54=2"), "34=6|150=4|38=5");
 }
 
 #[test]

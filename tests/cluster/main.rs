@@ -5,6 +5,9 @@
 #[path = "../support/mod.rs"]
 pub mod support;
 
+#[path = "../fix/peer.rs"]
+pub mod fix;
+
 mod automatic;
 mod by_hand;
 mod configuration;

@@ -2,7 +2,7 @@
 
 use std::{
     io::{Read, Write},
-    net::TcpStream,
+    net::{SocketAddr, TcpStream},
 };
 
 use jiff::Timestamp;
@@ -21,11 +21,16 @@ pub struct Peer {
 
 impl Peer {
     pub fn connect(site: &Site, server: &Server, trader: &str) -> Self {
-        let stream = TcpStream::connect(server.addresses.fix.unwrap()).unwrap();
+        Self::at(server.addresses.fix.unwrap(), site, trader)
+    }
+
+    pub fn at(address: SocketAddr, site: &Site, trader: &str) -> Self {
+        let known = site.credentials.traders.iter().find(|login| login.id.to_string() == trader);
+        let stream = TcpStream::connect(address).unwrap();
         stream.set_read_timeout(Some(PATIENCE)).unwrap();
         stream.set_nodelay(true).unwrap();
         let parties = Parties { ours: trader.into(), theirs: site.credentials.fix_comp_id.clone() };
-        Self { stream, input: Vec::new(), parties, password: server.login(trader).password, sent: 0 }
+        Self { stream, input: Vec::new(), parties, password: known.unwrap().password.clone(), sent: 0 }
     }
 
     #[track_caller]

@@ -1,3 +1,6 @@
+use std::{collections::HashMap, fs};
+
+use outcry::venue::Directory;
 use outcry_engine::{Event, Side};
 
 use crate::{
@@ -62,6 +65,46 @@ fn numbers_messages_and_order_names_survive_a_crash_and_a_stop() {
     fix.call("35=F|11=end|41=stays|55=IDX-MAR|54=2", "34=11|150=4|38=5");
 }
 
+/// The fixture is the FIX journal of a venue that was killed with `GTC` and `DAY` resting, without its
+/// segment's trailing zeros.
+#[test]
+fn the_first_format_of_the_journal_is_still_read() {
+    let site = Site::new(|_| {});
+    let folder = Directory::at(site.path()).fix_journal();
+    fs::create_dir_all(&folder).unwrap();
+    for file in fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/fix/format-1")).unwrap() {
+        let (path, name) = file.map(|file| (file.path(), file.file_name())).unwrap();
+        let mut bytes = fs::read(&path).unwrap();
+        if path.extension().is_some_and(|ending| ending == "log") {
+            bytes.resize(1 << 20, 0);
+        }
+        fs::write(folder.join(name), bytes).unwrap();
+    }
+    let server = site.serve();
+    let mut fix = Peer::resume(&site, &server, "AAA", 3, "35=A|34=4");
+    fix.call("35=2|7=2|16=2", "34=2|43=Y|11=stays|150=0");
+    fix.call("35=H|11=stays|55=IDX-MAR|54=2", "34=5|150=I|39=0|38=5|44=101|59=1");
+}
+
+#[test]
+fn one_session_reaches_every_partition() {
+    let site = Site::new(|setup| setup.partitions = 2);
+    let server = site.serve();
+    server.open_future();
+    server.admin(
+        "product FAR kind=future tick=1 partition=1
+         list FAR-MAR product=FAR expiry=2099-03-20 reference=100
+         phase FAR open",
+    );
+    let mut fix = Peer::log_on(&site, &server, "AAA");
+    fix.call(GTC, "150=0|37=0-1");
+    fix.call(&DAY.replace("IDX", "FAR"), "150=0|37=1-1");
+    fix.call("35=q|11=all|530=7", "150=4");
+    fix.expect("150=4");
+    fix.expect("35=r|533=2");
+    fix.expect_quiet();
+}
+
 /// Whether an order was executed, lost on its way to the matcher or never read, it gets one answer.
 #[test]
 fn a_crash_under_load_answers_every_order_once() {
@@ -78,7 +121,7 @@ fn a_crash_under_load_answers_every_order_once() {
     let server = site.serve();
     let mut fix = Peer::resume(&site, &server, "AAA", ORDERS, "35=A");
     fix.send("35=2|7=2|16=0");
-    let (mut answers, mut accepted) = (std::collections::HashMap::new(), 0);
+    let (mut answers, mut accepted) = (HashMap::new(), 0);
     while answers.len() < ORDERS as usize - 1 {
         let message = fix.receive().unwrap();
         let field = |tag| crate::peer::field(&message, tag).to_owned();
