@@ -21,6 +21,8 @@ use crate::market::spec::Spec;
 
 /// The most fair values in one command.
 const BATCH: usize = 256;
+/// A poll holds the lock that the console reads through, so it stops after about this many.
+const SERIES_A_POLL: usize = 5000;
 /// A smaller move in delta or volatility is not worth a command, unless the price moves too.
 const NOTABLE: f64 = 0.005;
 /// How long an implied volatility counts, once the expiry has newer ones.
@@ -33,6 +35,8 @@ const UNITS: f64 = Ratio::ONE.units() as f64;
 #[derive(Default)]
 pub struct Pricer {
     expiries: BTreeMap<Date, Watch>,
+    /// The expiry whose turn it is.
+    next: Option<Date>,
     /// Whether to drop the volatilities that the engine holds for the market file's.
     starts_afresh: bool,
     /// While the options trade: since when the underlying has been silent, and whether that was told.
@@ -43,7 +47,7 @@ pub struct Pricer {
 #[derive(Default)]
 struct Watch {
     /// A digest of all that its values depend on.
-    inputs: u64,
+    inputs: Option<u64>,
     implied: BTreeMap<InstrumentId, Implied>,
 }
 
@@ -68,35 +72,51 @@ impl Pricer {
         out: &mut Vec<Action<'static>>,
     ) {
         let Some(pricing) = spec.pricing else { return };
-        let mut days: Vec<_> =
-            product.instruments().iter().filter_map(|&id| engine.instrument(id)?.expiry()).collect();
-        days.dedup();
-        self.expiries.retain(|day, _| days.contains(day));
-        let mut values = Vec::new();
-        for day in days {
-            let Some(chain) = Chain::new(spec, product, engine, day, now) else { continue };
-            let watch = self.expiries.entry(day).or_default();
-            let inputs = inputs(&chain, product, engine, now);
-            if std::mem::replace(&mut watch.inputs, inputs) == inputs {
-                continue;
-            }
-            if product.phase().is_continuous() {
-                watch.observe(&chain, engine, now);
-            }
-            let observed = Smile::through(
-                watch.implied.values().map(|seen| (seen.moneyness, seen.volatility)).collect(),
-            );
-            let smile = observed
-                .unwrap_or_else(|| if self.starts_afresh { chain.flat_smile() } else { chain.held_smile() });
-            values.extend(changed_values(&chain, &smile));
-        }
-        self.starts_afresh = false;
+        let values = self.revalue(spec, product, engine, now);
         out.extend(values.chunks(BATCH).map(|batch| Action::FairValues(batch.to_vec().into())));
 
         let heard = spec.underlying.and_then(|name| engine.product_named(name.as_str())?.last_trade());
         if self.has_gone_stale(product.phase(), heard, pricing.stale_after, now) {
             out.push(Action::Alert { product: product.id(), alert: Alert::StaleUnderlying });
         }
+    }
+
+    /// The fair values that have changed. In a very large product, the expiries take turns.
+    fn revalue(&mut self, spec: &Spec, product: &Product, engine: &Engine, now: Timestamp) -> Vec<FairValue> {
+        let mut days: Vec<_> =
+            product.instruments().iter().filter_map(|&id| engine.instrument(id)?.expiry()).collect();
+        days.dedup();
+        self.expiries.retain(|day, _| days.contains(day));
+        let waiting = days.partition_point(|&day| Some(day) < self.next);
+        days.rotate_left(waiting);
+        let (mut values, mut valued) = (Vec::new(), 0);
+        for day in days {
+            // With nothing to send, the caller would take the work for done.
+            if valued >= SERIES_A_POLL && !values.is_empty() {
+                self.next = Some(day);
+                break;
+            }
+            let Some(chain) = Chain::new(spec, product, engine, day, now) else { continue };
+            let watch = self.expiries.entry(day).or_default();
+            let inputs = inputs(&chain, product, engine, now);
+            let before = watch.inputs.replace(inputs);
+            if before == Some(inputs) {
+                continue;
+            }
+            if product.phase().is_continuous() {
+                watch.observe(&chain, engine, now);
+            }
+            let observed = watch.implied.values().map(|seen| (seen.moneyness, seen.volatility));
+            let unobserved = || {
+                if self.starts_afresh && before.is_none() { chain.flat_smile() } else { chain.held_smile() }
+            };
+            values.extend(changed_values(
+                &chain,
+                &Smile::through(observed.collect()).unwrap_or_else(unobserved),
+            ));
+            valued += chain.series.len();
+        }
+        values
     }
 
     /// True once in each silence.
@@ -142,7 +162,7 @@ impl Watch {
                 let is_new = |&time: &Timestamp| {
                     now.since(time) <= TRADE_AGE && known.is_none_or(|known| known.time < time)
                 };
-                Option::from(statistics.last_time).filter(is_new)?;
+                statistics.last_time.filter(is_new)?;
                 chain.implied_by(series, statistics.last?)
             };
             if let Some(volatility) = chain.implied_by_quote(engine, series).or_else(traded) {

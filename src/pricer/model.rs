@@ -76,7 +76,8 @@ impl Terms {
     }
 
     fn may_exercise_early(&self) -> bool {
-        self.american && if self.call { self.carry < self.rate.max(0.0) } else { self.rate.max(self.carry) > 0.0 }
+        self.american
+            && if self.call { self.carry < self.rate.max(0.0) } else { self.rate.max(self.carry) > 0.0 }
     }
 
     fn exercised(&self) -> Valuation {

@@ -1,6 +1,7 @@
 //! Rows as CSV or as JSON lines.
 
 use std::{
+    borrow::Cow,
     fmt::Write as _,
     io::{self, Write},
 };
@@ -97,7 +98,7 @@ impl<'a, Row> Table<'a, Row> {
             text.clear();
             cell.spell(text)?;
             match (&mut self.sink, cell) {
-                (Sink::Csv(csv), Cell::Text(_)) => csv.write_field(inert(text))?,
+                (Sink::Csv(csv), Cell::Text(_)) => csv.write_field(inert(text).as_bytes())?,
                 (Sink::Csv(csv), _) => csv.write_field(text)?,
                 (Sink::Json(out), cell) => {
                     write!(out, "{}\"{name}\":", if index == 0 { '{' } else { ',' })?;
@@ -152,19 +153,24 @@ pub fn reader_has_gone(error: &anyhow::Error) -> bool {
     cause.is_some_and(|cause| cause.kind() == io::ErrorKind::BrokenPipe)
 }
 
+const STARTERS: [char; 4] = ['=', '+', '-', '@'];
+
 /// Puts an apostrophe before whatever could start a formula. A spreadsheet may split the line at
 /// another mark than ours, so a cell can also begin after one of those.
-fn inert(text: &str) -> String {
+fn inert(text: &str) -> Cow<'_, str> {
+    if !text.contains(STARTERS) {
+        return text.into();
+    }
     let (mut safe, mut starts_cell) = (String::with_capacity(text.len()), true);
     for c in text.chars() {
-        if starts_cell && matches!(c, '=' | '+' | '-' | '@') {
+        if starts_cell && STARTERS.contains(&c) {
             safe.push('\'');
         }
         safe.push(c);
         starts_cell =
             matches!(c, ',' | ';' | '|') || c.is_control() || (starts_cell && matches!(c, ' ' | '"'));
     }
-    safe
+    safe.into()
 }
 
 #[cfg(test)]

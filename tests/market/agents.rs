@@ -1,12 +1,15 @@
 //! The listing agent and the pricer, on the simulated clock.
 
+use std::sync::Arc;
+
 use outcry::{
+    market::Agents,
     script::{self, Private, Rejections},
     text::Text,
 };
-use outcry_engine::Capacity;
+use outcry_engine::{Capacity, Engine};
 
-use crate::{SMALL, edited};
+use crate::{SMALL, edited, parse};
 
 #[track_caller]
 fn play(market: &str, lines: &str) {
@@ -202,6 +205,30 @@ fn options_settle_at_the_volatility_that_the_market_implies() {
          status OPT-JAN27-P105
          > status OPT-JAN27-P105 volatility=40%",
     );
+}
+
+#[test]
+fn every_expiry_of_a_very_large_product_has_its_turn() {
+    let large = "tick = 0.01\nmonths = \"4 monthly\"\nstrikes = 500\nstrike-step = 0.1";
+    play(
+        &edited("tick = 0.01\nmonths = \"1 monthly\"\nstrikes = 1\nstrike-step = 5", large),
+        "status OPT-APR27-P100
+         > status OPT-APR27-P100 fair=4.22 volatility=20%",
+    );
+}
+
+#[test]
+fn a_new_volatility_in_the_file_replaces_the_old_one() {
+    let (mut engine, now) = (Engine::new(Capacity::for_orders(1)), "2027-01-04T10:00:00Z".parse().unwrap());
+    let mut agents = Agents::new(Arc::default(), 0, 1);
+    for (file, volatility) in [(SMALL.into(), "0.2"), (edited("20%", "30%"), "0.3")] {
+        agents.set_market(Arc::new(parse(file).unwrap()));
+        while let commands @ [_, ..] = &agents.poll(&engine, now)[..] {
+            commands.iter().for_each(|command| engine.apply(now, command, &mut Vec::new()));
+        }
+        let value = engine.instrument_named("OPT-JAN27-C100").unwrap().fair_value().unwrap();
+        assert_eq!(value.volatility.to_string(), volatility);
+    }
 }
 
 #[test]

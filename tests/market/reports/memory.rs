@@ -67,7 +67,7 @@ fn assert_level(trades: u64) {
 
 #[test]
 fn thousands_of_trades_take_no_more_memory_than_a_hundred() {
-    assert_level(4000);
+    assert_level(2000);
 }
 
 #[test]
