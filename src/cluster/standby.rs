@@ -32,6 +32,7 @@ pub(super) fn follow(
     let mut history = History::follow(journal, replica.position().sequence)?;
     while !stop.load(Relaxed) {
         let applied = replica.follow(&mut history, BATCH)?;
+        replica.warm();
         snapshotter.save(snapshotter.capture(&replica));
         if applied < BATCH {
             thread::park_timeout(NAP);

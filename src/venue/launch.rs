@@ -104,6 +104,7 @@ impl Wiring {
         mut inputs: Vec<Consumer>,
     ) -> Result<Line> {
         partition.catch_up()?;
+        partition.replica.warm();
         let Partition { number, journal, writer, replica } = partition;
         let capacity = self.plan.config.capacity.for_run(&replica);
         let bell = self.host.doorbell(Place::Matcher(index));

@@ -44,7 +44,7 @@ impl Write for Impatient {
 pub fn start(level: Level, json: bool) {
     let level = std::env::var("OUTCRY_LOG").ok().and_then(|name| name.parse().ok()).unwrap_or(level);
     let builder = tracing_subscriber::fmt().with_writer(|| Impatient).with_max_level(level);
-    let builder = builder.with_target(false).log_internal_errors(false);
+    let builder = builder.with_target(false).with_ansi(false).log_internal_errors(false);
     // It fails only if logging has been started already.
     let _ = if json { builder.json().flatten_event(true).try_init() } else { builder.try_init() };
 }

@@ -60,7 +60,7 @@ pub(super) fn scratch_events() -> Vec<Event> {
 }
 
 impl Matcher {
-    /// `engine` has applied all that `writer` has written. Call [`begin`](Self::begin) next.
+    /// `engine` is warm, and has applied all that `writer` has written. Call [`begin`](Self::begin) next.
     pub fn new(engine: Engine, writer: Writer, gate: Gate, gateways: Vec<Consumer>, desk: Consumer) -> Self {
         let groups = Bump::with_capacity(SCRATCH_BYTES);
         groups.alloc_slice_fill_copy(SCRATCH_BYTES, 1u8);
@@ -73,8 +73,11 @@ impl Matcher {
     pub fn begin(&mut self, now: Timestamp, capacity: Capacity) -> Result<()> {
         let recorder = &mut self.recorder;
         let terms = Terms { rules: RULES_VERSION, capacity };
+        let before = recorder.engine.capacity();
         replica::adopt(&mut recorder.engine, terms, recorder.writer.position().sequence + 1);
-        recorder.engine.warm();
+        if recorder.engine.capacity() != before {
+            recorder.engine.warm();
+        }
         recorder.run(now, Some(terms), &Command::HostFailure)?;
         recorder.writer.notify();
         Ok(())

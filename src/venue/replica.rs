@@ -15,6 +15,8 @@ pub struct Replica {
     /// The version of the rules in the run of the last record.
     rules: u32,
     position: Position,
+    /// The capacity whose memory has been touched.
+    warmed: Option<Capacity>,
     computed: Vec<Event>,
 }
 
@@ -28,7 +30,13 @@ impl Default for Replica {
 impl From<Engine> for Replica {
     /// A state before the first record.
     fn from(engine: Engine) -> Self {
-        Self { engine, rules: RULES_VERSION, position: Position::default(), computed: Vec::new() }
+        Self {
+            engine,
+            rules: RULES_VERSION,
+            position: Position::default(),
+            warmed: None,
+            computed: Vec::new(),
+        }
     }
 }
 
@@ -41,7 +49,7 @@ impl Replica {
             "its state has format version {version}, which this release cannot read; use a newer one"
         );
         let (rules, engine) = postcard::from_bytes(rest).context("its state cannot be read")?;
-        Ok(Self { engine, rules, position, computed: Vec::new() })
+        Ok(Self { engine, rules, position, warmed: None, computed: Vec::new() })
     }
 
     pub fn to_bytes(&self) -> Vec<u8> {
@@ -60,6 +68,14 @@ impl Replica {
 
     pub fn into_engine(self) -> Engine {
         self.engine
+    }
+
+    /// Touches the engine's memory, unless that is done. A standby does it early, to keep it out of a failover.
+    pub fn warm(&mut self) {
+        let capacity = Some(self.engine.capacity());
+        if std::mem::replace(&mut self.warmed, capacity) != capacity {
+            self.engine.warm();
+        }
     }
 
     /// The last record applied.

@@ -13,6 +13,7 @@ use crate::{Error, Journal, Policy, Position, Reader, Result, repair};
 
 /// The output that may wait for a standby, for each journal.
 const WINDOW_BYTES: usize = 128 << 10;
+const CUT_OFF_TIMEOUTS: u32 = 5;
 const SNAPSHOT_PART_BYTES: usize = 1 << 20;
 
 pub(super) struct Leader {
@@ -78,6 +79,10 @@ impl Node {
             }
             core.ask(Request::Swap { expected, next });
         }
+        if leader.is_cut_off(core) {
+            core.note("stepping down: neither a standby of the set nor the coordinator is in reach");
+            return self.finish(Vec::new());
+        }
         let Some(successor) = leader.successor else { return Ok(()) };
         let standby = &leader.standbys[successor];
         if !standby.is_following() || !core.is_in_sync(successor) {
@@ -130,6 +135,15 @@ impl Leader {
     pub fn must_sync(&self, core: &Core) -> bool {
         core.facts.view.as_ref().is_some_and(|view| view.in_sync.len() == 1)
             || self.proposal.as_ref().is_some_and(|proposal| proposal.after_syncing.is_some())
+    }
+
+    /// A standby has probably taken over, and members will look for it only once this node lets them go.
+    fn is_cut_off(&self, core: &Core) -> bool {
+        let is_long_gone = |(node, standby): (usize, &Standby)| {
+            let limit = standby.since + core.settings.timeout * CUT_OFF_TIMEOUTS;
+            standby.awaited_from.is_some() && core.now > limit && core.is_in_sync(node)
+        };
+        core.coordinator.failure.is_some() && self.standbys.iter().enumerate().any(is_long_gone)
     }
 
     fn commit(&self, core: &Core) {

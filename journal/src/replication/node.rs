@@ -16,6 +16,8 @@ use crate::{Error, Journal, Result, Writer, disk::Disk};
 
 /// Beyond this many connections that have proved nothing, the oldest makes way.
 const MAX_STRANGERS: usize = 32;
+/// How long a primary whose connection has closed has to show that it is alive.
+const MAX_GRACE: Duration = Duration::from_millis(25);
 const MAX_BOOT_ID_BYTES: u64 = 64;
 
 /// One node of a cluster.
@@ -83,7 +85,7 @@ impl Node {
     pub fn disconnect(&mut self, id: LinkId) {
         // A process that dies closes its sockets, so there is no need to sit out the whole timeout.
         if self.core.link(id).and_then(|link| link.peer()).is_some_and(|peer| self.core.is_in_charge(peer)) {
-            let grace = self.core.settings.heartbeat() / 2;
+            let grace = MAX_GRACE.min(self.core.settings.heartbeat() / 2);
             self.core.patient_until = self.core.patient_until.min(self.core.now + grace);
         }
         self.forget(id);
