@@ -20,7 +20,7 @@ mod strategy;
 mod values;
 pub mod wholesale;
 
-pub use book::OrderView;
+pub use book::{OrderView, Upcoming};
 pub use engine::{Capacity, Depth, Engine, RULES_VERSION};
 pub use members::{Member, Trader};
 pub use protocol::*;

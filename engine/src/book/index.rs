@@ -14,39 +14,38 @@ pub(super) struct Index {
     buckets: Vec<Slot>,
     /// One less than the power of two that the table is growing towards.
     mask: usize,
-    /// By trader: no order has had a higher number. Traders mostly count upward, which
-    /// spares new orders the search for a duplicate.
-    highest: Vec<u64>,
 }
 
 impl Index {
     pub fn new(orders: u32) -> Self {
-        let most = orders as usize * BUCKETS_PER_ORDER;
+        let most = (orders as usize + 1) * BUCKETS_PER_ORDER;
         let first = most.next_power_of_two().min(FIRST_BUCKETS);
         let mut buckets = Vec::with_capacity(most.max(first));
         buckets.resize(first, Slot::NONE);
-        Self { buckets, mask: first - 1, highest: vec![0; TraderId::COUNT] }
+        Self { buckets, mask: first - 1 }
     }
 
     pub fn warm(&mut self) {
         touch(&mut self.buckets);
     }
 
-    /// Runs of 64 consecutive numbers fall in consecutive buckets, and so share cache lines.
-    #[inline]
+    /// Runs of 4,096 consecutive numbers fall in consecutive buckets, and so share cache lines.
+    #[inline(always)]
     fn bucket(&self, trader: TraderId, client: ClientOrderId) -> usize {
-        let run = u128::from(client.0 >> 6 ^ (trader.index() as u64) << 40) * 0x9E37_79B9_7F4A_7C15;
-        let hash = ((run >> 32) as u64 ^ (run >> 96) as u64).wrapping_add(client.0 % 64) as usize;
+        let run = (client.0 >> 12 ^ (trader.index() as u64) << 24).wrapping_mul(0x9E37_79B9_7F4A_7C15);
+        let hash = run.swap_bytes().wrapping_add(client.0) as usize;
         let bucket = hash & self.mask;
         std::hint::select_unpredictable(bucket < self.buckets.len(), bucket, hash & self.mask >> 1)
     }
 
-    #[inline]
+    #[inline(always)]
+    pub fn first(&self, trader: TraderId, client: ClientOrderId) -> Slot {
+        self.buckets[self.bucket(trader, client)]
+    }
+
+    #[inline(always)]
     pub fn find(&self, slots: &[Resting], trader: TraderId, client: ClientOrderId) -> Option<Slot> {
-        if client.0 > self.highest[trader.index()] {
-            return None;
-        }
-        let mut slot = self.buckets[self.bucket(trader, client)];
+        let mut slot = self.first(trader, client);
         loop {
             let order = &slots[slot.some()?.index()];
             if order.client == client && order.trader == trader {
@@ -57,15 +56,13 @@ impl Index {
     }
 
     /// Returns what the order must chain to.
-    #[inline]
+    #[inline(always)]
     pub fn link(&mut self, trader: TraderId, client: ClientOrderId, slot: Slot) -> Slot {
-        let highest = &mut self.highest[trader.index()];
-        *highest = client.0.max(*highest);
         let bucket = self.bucket(trader, client);
         std::mem::replace(&mut self.buckets[bucket], slot)
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn unlink(&mut self, slots: &mut [Resting], order: &Resting, slot: Slot) {
         let bucket = self.bucket(order.trader, order.client);
         let mut link = &mut self.buckets[bucket];

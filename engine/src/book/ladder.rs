@@ -44,6 +44,12 @@ impl Ladder {
         self.best_key == i64::MAX
     }
 
+    /// Whether it has a level with this key or a lower one.
+    #[inline]
+    pub fn reaches(&self, key: i64) -> bool {
+        self.best_key <= key
+    }
+
     #[inline]
     pub fn best(&self) -> LevelId {
         self.best

@@ -7,7 +7,9 @@ mod grid;
 mod index;
 mod ladder;
 mod order;
+mod owners;
 mod pool;
+mod prefetch;
 mod trie;
 
 use std::hint::select_unpredictable as select;
@@ -19,7 +21,10 @@ use ladder::{Ladder, Ladders};
 use order::Extra;
 pub use order::OrderView;
 pub(crate) use order::{Mark, Queue, Resting, Slot};
+use owners::Owners;
 pub(crate) use pool::touch;
+use pool::touch_up_to;
+pub use prefetch::Upcoming;
 
 use crate::{ClientOrderId, Lots, Price, Side, TraderId};
 
@@ -61,6 +66,17 @@ impl Book {
         self.first(Queue::Limit, side)
     }
 
+    /// Whether a limit order at this price would meet the other side, and whether it would be behind
+    /// the best of its own.
+    #[inline(always)]
+    pub fn placing(&self, side: Side, price: Price) -> (bool, bool) {
+        let key = self.key(Queue::Limit, side, price);
+        (
+            self.ladder(Queue::Limit, side.opposite()).reaches(-key),
+            self.ladder(Queue::Limit, side).reaches(key - 1),
+        )
+    }
+
     #[inline]
     fn key(&self, queue: Queue, side: Side, price: Price) -> i64 {
         self.grid.ticks(price) * queue.direction(side)
@@ -79,14 +95,13 @@ pub(crate) struct Orders {
     capacity: u32,
     ladders: Ladders,
     index: Index,
-    /// By trader: the head of the list of its orders.
-    owned: Vec<u32>,
+    owners: Owners,
 }
 
 impl Orders {
     pub fn new(capacity: u32, pages: u32) -> Self {
-        let mut slots = Vec::with_capacity(capacity as usize + 1);
-        let mut extras = Vec::with_capacity(capacity as usize + 1);
+        let reserved = capacity as usize + 1 + owners::MOST_SPARES;
+        let (mut slots, mut extras) = (Vec::with_capacity(reserved), Vec::with_capacity(reserved));
         slots.push(Resting::default());
         extras.push(Extra::default());
         Self {
@@ -97,13 +112,14 @@ impl Orders {
             capacity,
             ladders: Ladders::new(pages),
             index: Index::new(capacity),
-            owned: vec![0; TraderId::COUNT],
+            owners: Owners::new(),
         }
     }
 
     pub fn warm(&mut self) {
-        touch(&mut self.slots);
-        touch(&mut self.extras);
+        let usual = self.capacity as usize + owners::USUAL_SPARES;
+        touch_up_to(&mut self.slots, usual);
+        touch_up_to(&mut self.extras, usual);
         self.ladders.warm();
         self.index.warm();
     }
@@ -134,9 +150,10 @@ impl Orders {
         self.ladders.has_room()
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn find(&self, trader: TraderId, client: ClientOrderId) -> Option<Slot> {
-        self.index.find(&self.slots, trader, client)
+        // Traders mostly count upward, which spares new orders the search for a duplicate.
+        (client <= self.owners[trader].highest).then(|| self.index.find(&self.slots, trader, client))?
     }
 
     /// Puts an order at the back of its queue. There must be room, and its price must be on the grid.
@@ -145,7 +162,7 @@ impl Orders {
         let (queue, side) = (view.queue(), view.order.side);
         let key = book.key(queue, side, view.queued_at());
         let id = self.ladders.occupy(&mut book.ladders[queue as usize][side as usize], key);
-        let slot = self.vacant();
+        let slot = self.claim(view.order.trader, view.order.client);
 
         let level = &mut self.ladders[id];
         let ahead = std::mem::replace(&mut level.tail, slot);
@@ -153,26 +170,13 @@ impl Orders {
         level.volume += u64::from(view.open);
         self.slots[ahead.index()].next = slot;
 
-        let (older, chained) = self.own(view.order.trader, view.order.client, slot);
-        self.slots[slot.index()] = Resting::new(view, id, ahead, older, chained);
+        let chained = self.index.link(view.order.trader, view.order.client, slot);
+        self.slots[slot.index()].fill_in(view, id, ahead, chained);
         if view.has_extra() {
             self.extras[slot.index()] = Extra::of(view);
             book.icebergs += u32::from(view.display.is_some());
         }
         self.live += 1;
-        self.index.grow(&mut self.slots, self.live);
-        slot
-    }
-
-    #[inline]
-    fn vacant(&mut self) -> Slot {
-        let slot = self.free;
-        if slot == Slot::NONE {
-            self.slots.push(Resting::default());
-            self.extras.push(Extra::default());
-            return Slot(self.slots.len() as u32 - 1);
-        }
-        self.free = self.slots[slot.index()].next;
         slot
     }
 
@@ -187,36 +191,10 @@ impl Orders {
                 .vacate(&mut book.ladders[order.queue() as usize][order.side() as usize], order.level);
         }
 
-        self.disown(&order, slot);
+        self.index.unlink(&mut self.slots, &order, slot);
         book.icebergs -= u32::from(order.is(Mark::Iceberg));
-        self.slots[slot.index()].next = std::mem::replace(&mut self.free, slot);
+        self.release(order.trader, slot);
         self.live -= 1;
-    }
-
-    /// Returns the order's `older` and `chained` links.
-    #[inline(always)]
-    fn own(&mut self, trader: TraderId, client: ClientOrderId, slot: Slot) -> (Slot, Slot) {
-        let older = Slot(std::mem::replace(&mut self.owned[trader.index()], slot.0));
-        self.slots[older.index()].newer = slot;
-        (older, self.index.link(trader, client, slot))
-    }
-
-    #[inline(always)]
-    fn disown(&mut self, order: &Resting, slot: Slot) {
-        self.slots[order.newer.index()].older = order.older;
-        self.slots[order.older.index()].newer = order.newer;
-        let newest = &mut self.owned[order.trader.index()];
-        *newest = select(order.newer == Slot::NONE, order.older.0, *newest);
-        self.index.unlink(&mut self.slots, order, slot);
-    }
-
-    /// The order keeps its place in the queue.
-    pub fn give_to(&mut self, slot: Slot, trader: TraderId) {
-        let order = self[slot];
-        self.disown(&order, slot);
-        let (older, chained) = self.own(trader, order.client, slot);
-        let order = &mut self[slot];
-        (order.trader, order.older, order.newer, order.chained) = (trader, older, Slot::NONE, chained);
     }
 
     #[inline(always)]
@@ -310,11 +288,6 @@ impl Orders {
         queues
             .flat_map(|(queue, side)| self.levels(book, queue, side))
             .flat_map(|(_, level)| self.queue(level))
-    }
-
-    /// In an order that a snapshot does not keep, so results must not depend on it.
-    pub fn owned_by(&self, trader: TraderId) -> impl Iterator<Item = Slot> {
-        std::iter::successors(Slot(self.owned[trader.index()]).some(), |&slot| self[slot].older.some())
     }
 }
 

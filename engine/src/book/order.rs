@@ -118,7 +118,7 @@ pub(crate) struct Resting {
     pub(super) level: LevelId,
     pub(super) ahead: Slot,
     pub(super) next: Slot,
-    /// Its neighbours among its trader's orders.
+    /// Its neighbours among its trader's slots.
     pub(super) older: Slot,
     pub(super) newer: Slot,
     /// The next in its bucket of the index.
@@ -158,8 +158,9 @@ const LIFETIME: u16 = 7;
 const UNTIL: u16 = 3;
 
 impl Resting {
+    /// Makes it this order, and leaves its place among its trader's slots as it is.
     #[inline(always)]
-    pub(super) fn new(view: &OrderView, level: LevelId, ahead: Slot, older: Slot, chained: Slot) -> Self {
+    pub(super) fn fill_in(&mut self, view: &OrderView, level: LevelId, ahead: Slot, chained: Slot) {
         let mark = |mark: Mark, on: bool| mark as u16 * u16::from(on);
         let lifetime = match view.lifetime {
             Lifetime::Day => 0,
@@ -181,8 +182,8 @@ impl Resting {
             | mark(Mark::Ranked, view.arrival != 0);
         let OrderRef { id, client, instrument, trader, .. } = view.order;
         let (price, open, filled) = (view.price.limit().unwrap_or_default(), view.open, view.filled);
-        let (next, newer) = (Slot::NONE, Slot::NONE);
-        Self {
+        let next = Slot::NONE;
+        *self = Self {
             id,
             client,
             price,
@@ -194,10 +195,9 @@ impl Resting {
             level,
             ahead,
             next,
-            older,
-            newer,
             chained,
-        }
+            ..*self
+        };
     }
 
     #[inline]

@@ -63,8 +63,12 @@ impl<T> IndexMut<u32> for Pool<T> {
 
 /// Writes to a vector's spare capacity, so that growing into it takes no page fault.
 pub(crate) fn touch<T: Default>(items: &mut Vec<T>) {
+    touch_up_to(items, usize::MAX);
+}
+
+pub(super) fn touch_up_to<T: Default>(items: &mut Vec<T>, most: usize) {
     let length = items.len();
-    items.resize_with(items.capacity(), T::default);
+    items.resize_with(items.capacity().min(most).max(length), T::default);
     std::hint::black_box(items.as_slice());
     items.truncate(length);
 }

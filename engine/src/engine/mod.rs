@@ -102,29 +102,45 @@ impl Engine {
     /// Applies one command, and appends what it caused to `events`. A time earlier than the last
     /// counts as the last. A refused command changes nothing but the clock and its trader's request number.
     pub fn apply(&mut self, time: Timestamp, command: &Command<'_>, events: &mut Vec<Event>) {
-        std::mem::swap(&mut self.events, events);
-        let time = time.clamp(self.now, Timestamp::MAX);
+        let time = time.max(self.now).min(Timestamp::MAX);
         if time >= self.due {
-            // The failure came before whatever has fallen due since.
-            if *command == Command::HostFailure {
-                self.fail_host();
-                self.follow_up();
-            }
-            self.catch_up(time);
+            self.in_full(events, |engine| engine.fire_timers(time, command));
         }
         self.now = time;
-        if let Command::Request { trader, number, ref request } = *command {
-            if let Err(reason) =
-                self.members.count_request(trader, number).and_then(|()| self.request(trader, request))
-            {
-                self.emit(Event::Rejected { trader: Some(trader), client: request.client(), reason });
-            }
-            self.follow_up();
-        } else {
-            self.govern(command);
+        let Command::Request { trader, number, ref request } = *command else {
+            return self.in_full(events, |engine| engine.govern(command));
+        };
+        let seat = self.members.count_request(trader, number);
+        if seat.ok().and_then(|seat| self.try_plain(seat, request, events)).is_none() {
+            self.in_full(events, |engine| engine.answer(trader, seat.map(drop), request));
         }
+    }
+
+    /// Runs a command's rules, which emit into `events`.
+    #[inline(always)]
+    pub(crate) fn in_full(&mut self, events: &mut Vec<Event>, rules: impl FnOnce(&mut Self)) {
+        std::mem::swap(&mut self.events, events);
+        rules(self);
         self.command += 1;
         std::mem::swap(&mut self.events, events);
+    }
+
+    #[cold]
+    fn fire_timers(&mut self, time: Timestamp, command: &Command<'_>) {
+        // The failure came before whatever has fallen due since.
+        if *command == Command::HostFailure {
+            self.fail_host();
+            self.follow_up();
+        }
+        self.catch_up(time);
+    }
+
+    #[inline(never)]
+    fn answer(&mut self, trader: TraderId, counted: Result<(), Reject>, request: &Request<'_>) {
+        if let Err(reason) = counted.and_then(|()| self.request(trader, request)) {
+            self.emit(Event::Rejected { trader: Some(trader), client: request.client(), reason });
+        }
+        self.follow_up();
     }
 
     /// When the engine next has something to do by itself. Send it [`Command::Tick`] then.
@@ -138,20 +154,11 @@ impl Engine {
         self.events.push(event);
     }
 
-    #[inline(always)]
     fn request(&mut self, trader: TraderId, request: &Request<'_>) -> Result<(), Reject> {
-        match request {
-            Request::New(order) => self.enter(trader, order),
-            Request::Cancel(client) => self.cancel(trader, *client),
-            Request::Amend(amend) => self.amend(trader, amend),
-            _ => self.other_request(trader, request),
-        }
-    }
-
-    #[inline(never)]
-    fn other_request(&mut self, trader: TraderId, request: &Request<'_>) -> Result<(), Reject> {
         match *request {
-            Request::New(_) | Request::Cancel(_) | Request::Amend(_) => unreachable!("handled inline"),
+            Request::New(ref order) => self.enter(trader, order),
+            Request::Amend(ref amend) => self.amend(trader, amend),
+            Request::Cancel(client) => self.cancel(trader, client),
             Request::MassCancel(filter) => self.mass_cancel(trader, filter),
             Request::MassQuote { ref quotes, account, self_trade, ref audit } => {
                 self.mass_quote(trader, quotes, (account, self_trade), audit)

@@ -5,7 +5,7 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer, de, ser::Serialize
 
 use super::Counters;
 use crate::{
-    Capacity, Engine, OrderView, Price, Reject, Terms, Timestamp, book::Book, members::Members,
+    Capacity, Engine, Instrument, OrderView, Price, Reject, Terms, Timestamp, book::Book, members::Members,
     reference::Reference, require, wholesale::Wholesale,
 };
 
@@ -97,6 +97,8 @@ impl Engine {
             require(engine.orders.fits(book, &view), Reject::BookFull)?;
             engine.orders.insert(&mut engine.reference[view.order.instrument].book, &view);
         }
+        let listed: Vec<_> = engine.instruments().map(Instrument::id).collect();
+        listed.into_iter().for_each(|id| engine.refresh_lane(id));
         engine.wind_clock();
         Ok(engine)
     }

@@ -25,6 +25,16 @@ struct Band {
 pub(crate) struct Held {
     command: u64,
     band: Option<Band>,
+    /// With the relief that everyone has.
+    limits: Option<(Price, Price)>,
+}
+
+impl Band {
+    #[inline(always)]
+    fn limits(self, product: &Product, member: Option<MemberId>) -> Option<(Price, Price)> {
+        let range = product.reliefs.widen(member, LimitKind::Price, self.range)?;
+        Some((self.reference - range, self.reference + range))
+    }
 }
 
 impl Engine {
@@ -45,9 +55,7 @@ impl Engine {
         product: &Product,
         member: Option<MemberId>,
     ) -> Option<(Price, Price)> {
-        let Band { reference, range } = self.band(instrument, product)?;
-        let range = product.reliefs.widen(member, LimitKind::Price, range)?;
-        Some((reference - range, reference + range))
+        self.band(instrument, product)?.limits(product, member)
     }
 
     /// The lowest price at which to sell and the highest at which to buy, if limits are in force.
@@ -57,13 +65,21 @@ impl Engine {
     }
 
     /// Fixes the instrument's limits for the rest of the command, and returns them.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn hold_limits(&mut self, id: InstrumentId) -> Option<(Price, Price)> {
         let instrument = &self.reference[id];
-        let band = self.band(instrument, &self.reference[instrument.product()])?;
-        self.reference[id].held = Held { command: self.command, band: Some(band) };
-        let instrument = &self.reference[id];
-        self.limits_for(instrument, &self.reference[instrument.product()], None)
+        if instrument.held.command != self.command {
+            instrument.reach.now(instrument.phase)?;
+            self.hold_afresh(id);
+        }
+        self.reference[id].held.limits
+    }
+
+    fn hold_afresh(&mut self, id: InstrumentId) {
+        let (instrument, product) = (&self.reference[id], self.reference.product_of(id));
+        let band = self.band(instrument, product);
+        let limits = band.and_then(|band| band.limits(product, None));
+        self.reference[id].held = Held { command: self.command, band, limits };
     }
 
     /// The limits are one-sided: a passive order may be as far from the market as it likes.

@@ -23,7 +23,7 @@ pub(crate) struct LimitRules {
 /// The ranges chosen for one instrument, with every factor applied and none left in ticks.
 #[derive(Clone, Copy, Default, Serialize, Deserialize)]
 pub(crate) struct Reach {
-    open: Option<Range>,
+    pub open: Option<Range>,
     pre_open: Option<Range>,
 }
 
@@ -106,9 +106,11 @@ impl Engine {
         }
         let choose =
             |table| Some(self.choose(instrument, product, table)?.scaled(instrument.listing.tick, factor));
-        // A hedged strategy's price must agree with the pricer's (TP 3.7.4), so it is never without a range.
-        let open = choose(&rules.open).or(instrument.hedge().map(|_| Range::Legs));
+        // Without a range of its own, a strategy would be a way round the limits of its legs.
+        let has_limits = !rules.open.is_empty() && instrument.strategy.is_some();
+        let open = choose(&rules.open).or(has_limits.then_some(Range::Legs));
         self.reference[id].reach = Reach { open, pre_open: choose(&rules.pre_open).or(open) };
+        self.refresh_lane(id);
     }
 
     fn choose(&self, instrument: &Instrument, product: &Product, table: &[(Scope, Range)]) -> Option<Range> {

@@ -16,17 +16,18 @@ pub(super) struct Exposure {
     working: [i64; 2],
 }
 
-/// The side and size of what an order would do to a position in the instrument's product.
-fn effect(instrument: &Instrument, side: Side, lots: i64) -> (Side, i64) {
-    let weight = instrument.strategy.as_ref().map_or(1, |strategy| strategy.net_ratio());
-    (side.in_leg(weight), lots * i64::from(weight.abs()))
+/// What each lot of an order adds to a position in the instrument's product.
+#[inline]
+fn direction(instrument: &Instrument, side: Side) -> i64 {
+    side.sign() * instrument.strategy.as_ref().map_or(1, |strategy| strategy.net_ratio().into())
 }
 
 impl Member {
-    #[inline]
+    #[inline(always)]
     fn exposure(&mut self, product: ProductId) -> &mut Exposure {
         let place = usize::from(product.0);
         if place >= self.exposures.len() {
+            std::hint::cold_path();
             self.exposures.resize(place + 1, Exposure::default());
         }
         &mut self.exposures[place]
@@ -44,6 +45,26 @@ impl Member {
         }
     }
 
+    #[inline(always)]
+    pub(super) fn add_working(&mut self, product: ProductId, direction: i64, lots: i64) {
+        self.exposure(product).working[usize::from(direction < 0)] += direction.abs() * lots;
+    }
+
+    #[inline(always)]
+    pub(super) fn within_size_limit(&self, total: Lots) -> bool {
+        self.terms.max_order.is_none_or(|most| total <= most)
+    }
+
+    /// `added` is negative for lots sold.
+    #[inline(always)]
+    pub(super) fn within_position_limit(&self, product: ProductId, added: i64) -> bool {
+        let Some(most) = self.terms.max_position else { return true };
+        let exposure =
+            self.exposures.get(usize::from(product.0)).unwrap_or(&Exposure { net: 0, working: [0; 2] });
+        let worst = exposure.net * (added >> 63 | 1) + exposure.working[usize::from(added < 0)] + added.abs();
+        worst <= most.get().into() || added == 0
+    }
+
     /// `added` is what the order adds to the member's working orders.
     #[inline]
     pub(crate) fn check_limits(
@@ -53,22 +74,18 @@ impl Member {
         total: Lots,
         added: u64,
     ) -> Result<(), Reject> {
-        require(self.terms.max_order.is_none_or(|most| total <= most), Reject::MemberSizeLimit)?;
-        let Some(most) = self.terms.max_position else { return Ok(()) };
-        let exposure = self.exposures.get(usize::from(instrument.product().0)).copied().unwrap_or_default();
-        let (side, lots) = effect(instrument, side, added as i64);
-        let worst = exposure.net * side.sign() + exposure.working[side as usize] + lots;
-        require(lots == 0 || worst <= most.get().into(), Reject::PositionLimit)
+        require(self.within_size_limit(total), Reject::MemberSizeLimit)?;
+        let added = direction(instrument, side) * added as i64;
+        require(self.within_position_limit(instrument.product(), added), Reject::PositionLimit)
     }
 }
 
 impl Engine {
     /// Follows a change in the open lots of an order that is [`Mark::Counted`].
-    #[cold]
+    #[inline]
     pub(crate) fn count_working(&mut self, trader: TraderId, id: InstrumentId, side: Side, lots: i64) {
         let (instrument, member) = (&self.reference[id], self.members.member_of(trader));
-        let (side, lots) = effect(instrument, side, lots);
-        self.members[member].exposure(instrument.product()).working[side as usize] += lots;
+        self.members[member].add_working(instrument.product(), direction(instrument, side), lots);
     }
 
     /// Starts or stops counting the member's resting orders, as its terms now require.

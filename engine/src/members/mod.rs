@@ -3,12 +3,14 @@
 mod exposure;
 mod protection;
 mod register;
+mod seat;
 mod session;
 
 use std::ops::{Index, IndexMut};
 
 use exposure::Exposure;
 use protection::Guard;
+pub(crate) use seat::Seat;
 use serde::{Deserialize, Serialize};
 
 use crate::{MemberId, MemberTerms, Reject, TraderId, TraderTerms};
@@ -85,22 +87,25 @@ pub(crate) struct Members {
     pub members: Vec<Member>,
     pub traders: Vec<Trader>,
     /// By mnemonic: the places of the member and of the trader that have it.
-    #[serde(skip)]
-    places: Vec<(u16, u16)>,
+    #[serde(skip, default = "nowhere")]
+    places: Box<[(u16, u16); 1 << 16]>,
 }
 
+/// There may be as many members.
+pub(crate) const MOST_TRADERS: usize = 8192;
 const NOWHERE: u16 = u16::MAX;
+
+/// Every `u16` has an entry, so a look-up needs no check.
+fn nowhere() -> Box<[(u16, u16); 1 << 16]> {
+    vec![(NOWHERE, NOWHERE); 1 << 16].try_into().expect("the lengths agree")
+}
 
 impl Members {
     pub fn new() -> Self {
-        let mut members = Self { members: Vec::new(), traders: Vec::new(), places: Vec::new() };
-        members.find_places();
-        members
+        Self { members: Vec::new(), traders: Vec::new(), places: nowhere() }
     }
 
     pub fn find_places(&mut self) {
-        // Every `u16` has a place, since a stored mnemonic may hold any.
-        self.places = vec![(NOWHERE, NOWHERE); 1 << 16];
         (0..).zip(&self.members).for_each(|(place, member)| self.places[member.id.index()].0 = place);
         (0..).zip(&self.traders).for_each(|(place, trader)| self.places[trader.id.index()].1 = place);
     }

@@ -4,8 +4,8 @@ use serde::{Deserialize, Serialize};
 
 use super::Trader;
 use crate::{
-    CancelReason, Contract, Engine, Event, Filter, Instrument, Lots, ProductId, Protection, Ratio, Reject,
-    Right, Side, Timestamp, Trade, TraderId, values::SCALE,
+    CancelReason, Contract, Engine, Event, Filter, Instrument, InstrumentId, Lots, ProductId, Protection,
+    Ratio, Reject, Right, Side, Timestamp, TraderId, values::SCALE,
 };
 
 #[derive(Clone, Copy, Serialize, Deserialize)]
@@ -68,12 +68,12 @@ impl Engine {
     }
 
     /// A strategy quote counts by its legs.
-    pub(crate) fn count_quote_fill(&mut self, trader: TraderId, side: Side, trade: &Trade) {
-        let instrument = &self.reference[trade.instrument];
+    pub(crate) fn count_quote_fill(&mut self, trader: TraderId, side: Side, id: InstrumentId, lots: Lots) {
+        let instrument = &self.reference[id];
         let (product, delta) = (instrument.product(), instrument.delta().units());
         let guard = self.members[trader].guards.iter_mut().find(|guard| guard.product == product);
-        let delta = delta * i64::from(trade.lots.get()) * side.sign();
-        if guard.is_some_and(|guard| guard.count(self.now, trade.lots, delta)) {
+        let delta = delta * i64::from(lots.get()) * side.sign();
+        if guard.is_some_and(|guard| guard.count(self.now, lots, delta)) {
             self.pending.trip(trader, product);
         }
     }

@@ -1,12 +1,11 @@
 //! Admitting members and traders, and the kill switch.
 
-use super::{Member, Members, Trader};
+use super::{MOST_TRADERS, Member, Members, Trader};
 use crate::{
     CancelReason, Engine, Event, Filter, MemberId, MemberTerms, Owner, Reject, Rights, TraderId, TraderTerms,
     require,
 };
 
-const MOST: usize = 8192;
 const MAX_HASH_BYTES: usize = 256;
 
 impl Members {
@@ -41,7 +40,7 @@ impl Engine {
         require(id.index() < MemberId::COUNT, Reject::UnknownMember)?;
         if self.members.member(id).is_err() {
             let Members { members, places, .. } = &mut self.members;
-            require(members.len() < MOST, Reject::TooManyTraders)?;
+            require(members.len() < MOST_TRADERS, Reject::TooManyTraders)?;
             places[id.index()].0 = members.len() as u16;
             members.push(Member { id, terms, killed: false, strategies: 0, exposures: Vec::new() });
         }
@@ -63,7 +62,7 @@ impl Engine {
         if let Ok(known) = self.members.trader(id) {
             require(known.terms.member == terms.member, Reject::MemberFixed)?;
         } else {
-            require(self.members.traders.len() < MOST, Reject::TooManyTraders)?;
+            require(self.members.traders.len() < MOST_TRADERS, Reject::TooManyTraders)?;
             if self.members.member(terms.member).is_err() {
                 self.define_member(terms.member, MemberTerms::default())?;
             }

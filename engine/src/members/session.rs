@@ -1,20 +1,6 @@
 //! Logons, request numbers, and what becomes of orders when a trader or the host goes (TP 3.2.9, 3.2.10).
 
-use super::Members;
 use crate::{CancelReason, Engine, Event, Filter, OrderRef, Reject, TraderId, book::Slot, require};
-
-impl Members {
-    /// Uses up a request number, whatever then becomes of the request.
-    #[inline]
-    pub fn count_request(&mut self, trader: TraderId, number: u64) -> Result<(), Reject> {
-        let place = self.trader_place(trader);
-        let trader = self.traders.get_mut(place).ok_or(Reject::UnknownTrader)?;
-        require(trader.logged_on, Reject::NotLoggedOn)?;
-        require(number > trader.last_request, Reject::RepeatedRequest)?;
-        trader.last_request = number;
-        Ok(())
-    }
-}
 
 impl Engine {
     pub(crate) fn logon(&mut self, trader: TraderId) -> Result<(), Reject> {

@@ -7,6 +7,7 @@ mod contingent;
 mod entry;
 mod matching;
 mod pending;
+mod plain;
 mod probe;
 mod quotes;
 mod resting;
@@ -14,4 +15,5 @@ mod stops;
 mod trades;
 
 pub(crate) use pending::{Pending, Touch};
+pub(crate) use plain::Lane;
 pub(crate) use probe::Probe;

@@ -50,24 +50,29 @@ impl Engine {
 
     #[inline(always)]
     pub(crate) fn record_with_legs(&mut self, trade: &Trade) {
-        self.record(trade);
+        self.record_inline(trade);
         if trade.part == Part::Strategy {
-            self.record_legs(trade);
+            self.record_legs(&{ *trade });
         }
     }
 
     /// The instrument must be listed. Only trades in the order book touch its statistics.
     pub(crate) fn record(&mut self, trade: &Trade) {
+        self.record_inline(trade);
+    }
+
+    #[inline(always)]
+    fn record_inline(&mut self, trade: &Trade) {
         let Trade { instrument: id, price, lots, part, .. } = *trade;
         let inside = self.hold_limits(id).is_some_and(|(low, high)| (low..=high).contains(&price));
         self.emit(Event::Trade(*trade));
         let product = self.reference[id].product();
         if part != Part::Strategy {
-            for (side, party) in [(Side::Buy, &trade.buyer), (Side::Sell, &trade.seller)] {
+            for (side, party) in [(Side::Buy, trade.buyer), (Side::Sell, trade.seller)] {
                 let Some(party) = party else { continue };
                 self.members[party.member].add_position(product, side, lots.get().into());
                 if party.client.is_quote() {
-                    self.count_quote_fill(party.trader, side, trade);
+                    self.count_quote_fill(party.trader, side, id, lots);
                 }
             }
         }

@@ -42,6 +42,7 @@ impl Engine {
                 }
                 instrument.describe_listing(&mut self.events);
                 self.touch_call(id);
+                self.refresh_lane(id);
             }
         }
         Ok(())

@@ -5,6 +5,7 @@ use crate::{
     Rights, Settlement, Timestamp,
     book::Book,
     limits::{Held, Reach},
+    orders::Lane,
     settlement::Inputs,
     strategy::{Implieds, Strategy},
 };
@@ -25,6 +26,8 @@ pub struct Instrument {
     pub(crate) max_lots: Lots,
     pub(crate) reach: Reach,
     #[serde(skip)]
+    pub(crate) lane: Lane,
+    #[serde(skip)]
     pub(crate) held: Held,
     pub(crate) statistics: Statistics,
     /// How far above the blue month it last traded today.
@@ -40,7 +43,7 @@ pub struct Instrument {
     pub(crate) touched: u8,
 }
 
-const _: () = assert!(size_of::<Instrument>() <= 800);
+const _: () = assert!(size_of::<Instrument>() <= 832);
 
 /// The day's trading in the order book. For a stock or an index, `last` is its latest price.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -75,6 +78,7 @@ impl Instrument {
             rights,
             max_lots: Lots::MAX,
             reach: Reach::default(),
+            lane: Lane::default(),
             held: Held::default(),
             statistics: Statistics::default(),
             spread: None,

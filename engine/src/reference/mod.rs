@@ -47,12 +47,12 @@ impl Reference {
         self.names.len() as u32
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn product(&self, id: ProductId) -> Result<&Product, Reject> {
         self.products.get(usize::from(id.0)).ok_or(Reject::UnknownProduct)
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn instrument(&self, id: InstrumentId) -> Result<&Instrument, Reject> {
         match self.instruments.get(id.index()) {
             Some(Some(instrument)) if instrument.id() == id => Ok(instrument),
@@ -64,7 +64,7 @@ impl Reference {
         self.names.get(name).map(|&id| &self[id])
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn product_of(&self, id: InstrumentId) -> &Product {
         &self[self[id].product()]
     }
@@ -112,14 +112,14 @@ impl Reference {
 impl Index<InstrumentId> for Reference {
     type Output = Instrument;
 
-    #[inline]
+    #[inline(always)]
     fn index(&self, id: InstrumentId) -> &Instrument {
         self.instruments[id.index()].as_ref().expect("the instrument is listed")
     }
 }
 
 impl IndexMut<InstrumentId> for Reference {
-    #[inline]
+    #[inline(always)]
     fn index_mut(&mut self, id: InstrumentId) -> &mut Instrument {
         self.instruments[id.index()].as_mut().expect("the instrument is listed")
     }
@@ -128,14 +128,14 @@ impl IndexMut<InstrumentId> for Reference {
 impl Index<ProductId> for Reference {
     type Output = Product;
 
-    #[inline]
+    #[inline(always)]
     fn index(&self, id: ProductId) -> &Product {
         &self.products[usize::from(id.0)]
     }
 }
 
 impl IndexMut<ProductId> for Reference {
-    #[inline]
+    #[inline(always)]
     fn index_mut(&mut self, id: ProductId) -> &mut Product {
         &mut self.products[usize::from(id.0)]
     }

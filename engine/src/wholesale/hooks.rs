@@ -10,6 +10,12 @@ use crate::{
 };
 
 impl Wholesale {
+    /// Whether nothing here could refuse this ordinary order.
+    #[inline(always)]
+    pub fn is_clear_for(&self, order: OrderRef) -> bool {
+        self.crosses.is_empty() && !self.holds(order.trader, order.client)
+    }
+
     /// Whether a cross, a response or a report is waiting under this client order id.
     #[inline(always)]
     pub fn holds(&self, trader: TraderId, client: ClientOrderId) -> bool {
