@@ -134,6 +134,11 @@ impl Ladders {
         }
     }
 
+    #[inline]
+    pub fn next_in_page(&self, level: LevelId) -> Option<(i64, LevelId)> {
+        self.first_in(level.0 / PAGE, !1 << (level.0 % PAGE))
+    }
+
     /// The first level with a higher key.
     pub fn after(&self, ladder: &Ladder, key: i64) -> Option<(i64, LevelId)> {
         let (number, place) = split(key);

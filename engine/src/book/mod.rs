@@ -66,6 +66,13 @@ impl Book {
         self.first(Queue::Limit, side)
     }
 
+    /// How much the best order of a side is willing to give, in price units: a bid's price, or minus an
+    /// offer's. It adds up over the legs of a strategy. An empty side is below any such sum.
+    #[inline(always)]
+    pub fn keenness(&self, side: Side) -> i64 {
+        self.ladder(Queue::Limit, side).best_key().map_or(i64::MIN / 2, |key| self.grid.price(-key).units())
+    }
+
     /// Whether a limit order at this price would meet the other side, and whether it would be behind
     /// the best of its own.
     #[inline(always)]
@@ -273,8 +280,12 @@ impl Orders {
 
     /// Best first.
     pub fn levels(&self, book: &Book, queue: Queue, side: Side) -> impl Iterator<Item = (Price, Level)> {
-        let first = book.first(queue, side).map(|price| (price, self.front(book, queue, side)));
-        std::iter::successors(first, move |&(price, _)| self.level_after(book, queue, side, price))
+        let ladder = book.ladder(queue, side);
+        let first = ladder.best_key().map(|key| (key, ladder.best()));
+        std::iter::successors(first, |&(key, level)| {
+            self.ladders.next_in_page(level).or_else(|| self.ladders.after(ladder, key))
+        })
+        .map(move |(key, level)| (book.grid.price(key * queue.direction(side)), self.ladders[level]))
     }
 
     /// Oldest first.

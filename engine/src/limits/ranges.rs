@@ -109,8 +109,24 @@ impl Engine {
         // Without a range of its own, a strategy would be a way round the limits of its legs.
         let has_limits = !rules.open.is_empty() && instrument.strategy.is_some();
         let open = choose(&rules.open).or(has_limits.then_some(Range::Legs));
-        self.reference[id].reach = Reach { open, pre_open: choose(&rules.pre_open).or(open) };
+        let fixed = open.map(|range| self.fixed_for_futures(instrument, range).unwrap_or(range));
+        self.reference[id].reach = Reach { open: fixed, pre_open: choose(&rules.pre_open).or(open) };
         self.refresh_lane(id);
+    }
+
+    /// Sums the ranges of a futures strategy's legs once, where none of them moves with prices.
+    fn fixed_for_futures(&self, instrument: &Instrument, range: Range) -> Option<Range> {
+        let legs = instrument.legs().iter().map(|leg| {
+            let month = &self.reference[leg.instrument];
+            let (Contract::Future { .. }, Some(Range::Price(range))) = (month.contract(), month.reach.open)
+            else {
+                return None;
+            };
+            Some(i128::from(range.units()) * i128::from(leg.ratio.abs()))
+        });
+        (range == Range::Legs)
+            .then(|| legs.sum::<Option<i128>>())?
+            .map(|sum| Range::Price(Price::saturating(sum)))
     }
 
     fn choose(&self, instrument: &Instrument, product: &Product, table: &[(Scope, Range)]) -> Option<Range> {

@@ -46,7 +46,8 @@ impl Engine {
         let resting = side.opposite();
         let explicit = probe.front(self, id, resting).filter(|&(price, _)| side.accepts(limit, price));
         if self.reference[id].implieds.watched
-            && let Some(implied) = self.best_implied(probe, id, resting)
+            && let Some(implied) =
+                self.best_implied_from(probe, id, resting, explicit.map_or(limit, |best| best.0))
             && side.accepts(limit, implied.price)
             && explicit.is_none_or(|(price, _)| resting.improves(implied.price, price))
         {

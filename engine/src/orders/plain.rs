@@ -5,8 +5,8 @@
 //! request that passes.
 
 use crate::{
-    Amend, CancelReason, ClientOrderId, Contract, Engine, Event, Instrument, InstrumentId, Lifetime, Lots,
-    NewOrder, OrderId, OrderPrice, OrderView, Price, Product, Range, Request, Side,
+    Amend, CancelReason, ClientOrderId, Contract, Engine, Event, Instrument, InstrumentId, Kind, Lifetime,
+    Lots, NewOrder, OrderId, OrderPrice, OrderView, Price, Product, Range, Request, Side,
     book::{Mark, Queue, Slot},
     members::Seat,
     values::SCALE,
@@ -32,6 +32,8 @@ enum Limit {
     AroundLast(Price),
     /// Another month, whose reference is never worse than its best order once it has traded.
     FollowsBook,
+    /// The range of a strategy of such months.
+    AroundLegs(Price),
     Other,
 }
 
@@ -55,6 +57,11 @@ impl Lane {
                 None => Limit::None,
                 Some(Range::Price(range)) if from_book && product.blue == Some(instrument.id()) => {
                     Limit::AroundLast(range)
+                }
+                Some(Range::Price(range))
+                    if instrument.strategy.is_some() && product.kind == Kind::Future && !terms.by_carry =>
+                {
+                    Limit::AroundLegs(range)
                 }
                 Some(_) if from_book => Limit::FollowsBook,
                 Some(_) => Limit::Other,
@@ -132,6 +139,7 @@ impl Engine {
                 near(last) && (!crosses || book.best(side.opposite()).is_some_and(near))
             }
             (Limit::FollowsBook, Some(_)) => behind,
+            (Limit::AroundLegs(range), _) => self.is_near_legs(instrument, side, price, range),
             _ => false,
         };
         (inside || self.is_inside_limits(seat, instrument, side, price)).then_some(())?;
@@ -139,6 +147,17 @@ impl Engine {
         // An order behind the best changes no implied price, and can meet none.
         let rests = !crosses && (!instrument.implieds.watched || behind);
         Some((if rests { Course::Rests } else { Course::Works }, counted))
+    }
+
+    /// Whether the price is within range of what the best orders on its own side of each leg would give.
+    #[inline(never)]
+    fn is_near_legs(&self, strategy: &Instrument, side: Side, price: Price, range: Price) -> bool {
+        let bound = strategy.legs().iter().try_fold(i128::from(range.units()), |sum, leg| {
+            let (month, side) = (&self.reference[leg.instrument], side.in_leg(leg.ratio));
+            let best = month.statistics.last.and(month.book.best(side))?;
+            Some(sum + i128::from(best.units() * side.sign()) * i128::from(leg.ratio.abs()))
+        });
+        bound.is_some_and(|bound| i128::from(price.units() * side.sign()) <= bound)
     }
 
     #[inline(never)]

@@ -110,9 +110,8 @@ impl Engine {
             legs.iter().map(|leg| leg.ratio.unsigned_abs()).chain(hedge.map(|hedge| hedge.most_per_lot()));
         instrument.max_lots = Lots::new(Lots::MAX.get() / largest.fold(1, u32::max));
         instrument.implieds.watched = row.implies != Implies::Nothing;
-        let out = vec![[None; 2]; if row.implies == Implies::InAndOut { legs.len() } else { 0 }];
         instrument.strategy =
-            Some(Box::new(Strategy { legs, hedge, implies: row.implies, creator, linked: false, out }));
+            Some(Box::new(Strategy { legs, hedge, implies: row.implies, creator, linked: false }));
         instrument.listing.reference = self.strategy_reference(&instrument);
 
         let id = listing.instrument;

@@ -12,7 +12,7 @@ pub(crate) use implied::{Implied, Implieds};
 pub(crate) use markets::Directory;
 use serde::{Deserialize, Serialize};
 
-use crate::{Leg, MemberId, Price, catalogue::Implies};
+use crate::{Leg, MemberId, catalogue::Implies};
 
 #[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct Strategy {
@@ -23,11 +23,14 @@ pub(crate) struct Strategy {
     creator: MemberId,
     /// It has orders, so its legs know of it.
     linked: bool,
-    /// By leg and side: the price and shown volume that it implies out.
-    out: Vec<[Option<(Price, u64)>; 2]>,
 }
 
 impl Strategy {
+    #[inline]
+    fn implies_out(&self) -> bool {
+        self.implies == Implies::InAndOut
+    }
+
     /// The legs whose prices make up the strategy's. A hedge has a price of its own.
     pub fn priced_legs(&self) -> &[Leg] {
         &self.legs[..self.legs.len() - usize::from(self.hedge.is_some())]

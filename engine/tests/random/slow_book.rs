@@ -228,7 +228,8 @@ impl SlowBook {
             return self.outcomes.push(Outcome::Rejected);
         }
         self.outcomes.extend(orders.iter().map(|order| Outcome::Accepted(order.key)));
-        let mut trial = self.clone();
+        let (mut trial, mut orders) = (self.clone(), orders.to_vec());
+        orders.sort_by_key(|order| (order.instrument, order.side.sign() * order.price));
         if orders.iter().copied().all(|mut order| trial.sweep(&mut order) && order.open == 0) {
             *self = trial;
         } else {

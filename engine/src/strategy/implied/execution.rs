@@ -113,7 +113,7 @@ impl Engine {
     #[inline]
     fn executable(&self, id: InstrumentId, side: Side) -> Option<(u64, Implied, Lots)> {
         let strategy = &self.reference[id];
-        let limit = strategy.book.best(side)?;
+        let limit = strategy.book.best(side).filter(|_| self.slack(strategy, side, None) >= 0)?;
         let implied = self
             .implied_in(&Probe::LIVE, strategy, side.opposite())
             .filter(|implied| side.accepts(limit, implied.price))?;

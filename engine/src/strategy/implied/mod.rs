@@ -9,7 +9,6 @@ mod publication;
 
 use serde::{Deserialize, Serialize};
 
-use super::catalogue::Implies;
 use crate::{Engine, InstrumentId, Price, Side, orders::Touch};
 
 #[derive(Clone, Default, Serialize, Deserialize)]
@@ -20,6 +19,8 @@ pub(crate) struct Implieds {
     links: Vec<Link>,
     /// How many strategies have been created with it as a leg.
     room: u32,
+    /// That of each side of its book when implied prices were last published.
+    keenness: [i64; 2],
     /// The best implied-out price and volume of each side, as the market was last told.
     pub published: [Option<(Price, u64)>; 2],
 }
@@ -81,18 +82,16 @@ impl Engine {
         let Some(mut strategy) = self.reference[id].strategy.take() else { return };
         strategy.linked = linked;
         for (place, leg) in (0..).zip(&strategy.legs) {
-            let link = Link {
-                strategy: id,
-                leg: place,
-                out: strategy.implies == Implies::InAndOut,
-                bought: leg.ratio > 0,
-            };
+            let link = Link { strategy: id, leg: place, out: strategy.implies_out(), bought: leg.ratio > 0 };
             let implieds = &mut self.reference[leg.instrument].implieds;
             match implieds.links.binary_search(&link) {
                 Ok(found) => drop(implieds.links.remove(found)),
                 Err(gap) => implieds.links.insert(gap, link),
             }
-            implieds.watched = !implieds.links.is_empty();
+            let was_watched = std::mem::replace(&mut implieds.watched, !implieds.links.is_empty());
+            if !was_watched {
+                self.touch(leg.instrument, Touch::front(Side::Buy) | Touch::front(Side::Sell));
+            }
         }
         self.reference[id].strategy = Some(strategy);
         self.touch(id, Touch::front(Side::Buy) | Touch::front(Side::Sell));

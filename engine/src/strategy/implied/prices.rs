@@ -2,7 +2,7 @@
 
 use super::Implied;
 use crate::{
-    Engine, Instrument, InstrumentId, Kind, Leg, Price, Side, orders::Probe, strategy::catalogue::Implies,
+    Engine, Instrument, InstrumentId, Leg, Price, Side, orders::Probe, strategy::catalogue::Implies,
 };
 
 impl Engine {
@@ -82,7 +82,29 @@ impl Engine {
         Some(Implied { price, volume: volume.min(level.volume), strategy, side: order_side, leg: Some(leg) })
     }
 
-    pub(crate) fn best_implied(&self, probe: &Probe, id: InstrumentId, side: Side) -> Option<Implied> {
+    /// The keenness of one side of a strategy, plus that of the orders that it would meet in its legs
+    /// but one. With every leg, it can trade only if this is not negative.
+    #[inline(always)]
+    pub(super) fn slack(&self, strategy: &Instrument, side: Side, except: Option<InstrumentId>) -> i64 {
+        let legs = strategy.legs().iter().filter(|leg| Some(leg.instrument) != except);
+        legs.fold(strategy.book.keenness(side), |sum, leg| {
+            let keenness = self.reference[leg.instrument].book.keenness(side.in_leg(leg.ratio).opposite());
+            sum.saturating_add(keenness.saturating_mul(leg.ratio.abs().into()))
+        })
+    }
+
+    fn best_implied(&self, probe: &Probe, id: InstrumentId, side: Side) -> Option<Implied> {
+        self.best_implied_from(probe, id, side, Price::from_units(-Price::MAX.units() * side.sign()))
+    }
+
+    /// It may leave out what is worse than `worst`.
+    pub(crate) fn best_implied_from(
+        &self,
+        probe: &Probe,
+        id: InstrumentId,
+        side: Side,
+        worst: Price,
+    ) -> Option<Implied> {
         let instrument = &self.reference[id];
         if instrument.strategy.is_some() {
             return self.implies_now(instrument).then(|| self.implied_in(probe, instrument, side))?;
@@ -90,6 +112,11 @@ impl Engine {
         let links =
             instrument.implieds.links.iter().filter(|link| link.out && instrument.phase.is_continuous());
         links
+            // A dry run only ever makes fronts worse, so the real ones bound it.
+            .filter(|link| {
+                self.slack(&self.reference[link.strategy], link.across(side), Some(id))
+                    >= worst.units() * side.sign()
+            })
             .filter_map(|link| self.implied_out(probe, link.strategy, link.leg, side))
             .reduce(|best, other| if side.improves(other.price, best.price) { other } else { best })
     }
@@ -143,12 +170,6 @@ impl Engine {
             instrument.book.best(side),
             instrument.implieds.published[side as usize].map(|best| best.0),
         )
-    }
-
-    /// Calendars of futures are the only strategies that can never draw on the same orders twice
-    /// in implying one price.
-    pub(super) fn is_calendar(&self, strategy: &Instrument) -> bool {
-        strategy.legs().len() == 2 && self.reference[strategy.product()].kind == Kind::Future
     }
 }
 
