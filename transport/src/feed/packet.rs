@@ -27,9 +27,12 @@ impl Packer {
     /// Adds a frame. False if the packet is too full for it.
     #[inline]
     pub(super) fn add(&mut self, frame: &[u8]) -> bool {
-        let is_added = self.bytes.try_extend_from_slice(frame).is_ok();
-        self.header.count += u16::from(is_added);
-        is_added
+        // Rust 1.95 miscompiles `count += u16::from(is_added)` here when it optimises: it adds nothing.
+        if self.bytes.try_extend_from_slice(frame).is_err() {
+            return false;
+        }
+        self.header.count += 1;
+        true
     }
 
     /// Adds a frame, first sending the packet if it is too full.
