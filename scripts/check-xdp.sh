@@ -7,6 +7,8 @@ if ! unshare --net true 2>/dev/null; then
     echo "Skipped: AF_XDP needs root, to make network namespaces."
     exit 0
 fi
-command -v ip ethtool | grep -c . | grep -q 2 || { apt-get update -qq && apt-get install -qqy iproute2 ethtool; }
+source scripts/need.sh
+need ip iproute2
+need ethtool ethtool
 
 cargo test --quiet --locked --workspace --test sockets -- --ignored xdp::

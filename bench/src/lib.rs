@@ -7,6 +7,8 @@ mod market;
 mod report;
 mod rules;
 mod scale;
+#[cfg(feature = "full")]
+mod wire;
 
 use std::process::ExitCode;
 
@@ -31,16 +33,30 @@ enum Command {
     Scale(scale::Args),
     /// What the uncrossing and implied prices cost
     Rules,
+    #[cfg(feature = "full")]
+    Wire(wire::Args),
+    #[cfg(feature = "full")]
+    #[command(hide = true)]
+    Echo(wire::echo::Args),
     Compare(compare::Args),
 }
 
 pub fn main() -> ExitCode {
+    // The servers under test are this same build, started under the product's name.
+    #[cfg(feature = "full")]
+    if std::env::args_os().next().is_some_and(|name| name == "outcry") {
+        return outcry::main();
+    }
     let cli = Cli::parse();
     let mut report = Report::new(cli.json);
     let outcome = match cli.command {
         Command::Book(args) => book::run(&args, &mut report),
         Command::Scale(args) => scale::run(&args, &mut report),
         Command::Rules => rules::run(&mut report),
+        #[cfg(feature = "full")]
+        Command::Wire(args) => wire::run(&args, &mut report),
+        #[cfg(feature = "full")]
+        Command::Echo(args) => wire::echo::run(&args),
         Command::Compare(args) => compare::run(&args, &mut report),
     };
     let Err(error) = outcome else { return ExitCode::SUCCESS };
