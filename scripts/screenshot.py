@@ -20,7 +20,7 @@ try:
     time.sleep(120)
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
-        page = browser.new_page(viewport={"width": 1360, "height": 760})
+        page = browser.new_page(viewport={"width": 1440, "height": 800})
         page.goto(link)
         page.wait_for_selector("#candles rect.tag")
         # Lets the browser's own start pass out of the figures.

@@ -14,7 +14,7 @@ function frame(id, draw) {
 
 /** A scale from values to heights, with grid lines at round values no closer than `least`. */
 function scale({ low, high, least, top, bottom, right, label }) {
-  const rough = Math.max((high - low) / Math.max((bottom - top) / 44, 1), least);
+  const rough = Math.max((high - low) / Math.max((bottom - top) / 28, 1), least);
   const power = 10 ** Math.floor(Math.log10(rough));
   const step = power * [1, 2, 5, 10].find((factor) => factor * power >= rough);
   const y = (value) => bottom - ((value - low) / (high - low)) * (bottom - top);

@@ -26,7 +26,7 @@ export async function draw({ instrument, filter }) {
 }
 
 function toolbar({ summary: { name, kind, phase, condition }, suspension, next, currency, tick, multiplier }) {
-  const facts = [words(kind), `tick ${tick}`, currency && `${currency} ${multiplier} a point`, next && `${words(next.step).toLowerCase().replace("preopen", "pre-opening")} at ${clock(next.time).slice(0, 5)} UTC`];
+  const facts = [words(kind), `tick ${tick}`, currency && `${currency} ${multiplier} a point`, next && `next: ${words(next.step).toLowerCase().replace("preopen", "pre-opening")} at ${clock(next.time).slice(0, 5)} UTC`];
   return panel("bar", null, h(
     "div.toolbar",
     { id: "product" },
@@ -34,8 +34,7 @@ function toolbar({ summary: { name, kind, phase, condition }, suspension, next, 
     parts.phaseBadge(phase),
     suspension && badge(words(suspension), "bad"),
     condition !== "normal" && badge(`${words(condition)} market`, "warn"),
-    h("span.dim", facts.filter(Boolean).join(" · ")),
-    gap(),
+    h("span.dim.grow.clipped", facts.filter(Boolean).join(" · ")),
     actionButton("Conditions", actions.declare(name, condition)),
     actionButton("Limits", actions.limits(name)),
     actionButton("Phase", actions.phase(name)),
