@@ -105,7 +105,7 @@ fn plot(
     }
     let mut legend = chart.configure_series_labels();
     legend
-        .position(SeriesLabelPosition::UpperLeft)
+        .position(SeriesLabelPosition::LowerRight)
         .label_font(("sans-serif", 16))
         .background_style(WHITE)
         .draw()?;

@@ -76,7 +76,10 @@ fn pass() -> Result<(Vec<[Duration; 6]>, u64)> {
         (0..BATCH).for_each(|_| orders.append_next(&mut frames));
         let before = heap::allocations();
         let batch = path.timed_stages(&frames)?;
-        allocations += heap::allocations() - before;
+        // A member's first order in a product makes room for its position there.
+        if !times.is_empty() {
+            allocations += heap::allocations() - before;
+        }
         ensure!(
             !path.events.concat().iter().any(|event| matches!(event, Event::Rejected { .. })),
             "a refusal"
