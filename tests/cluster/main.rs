@@ -12,6 +12,7 @@ mod automatic;
 mod by_hand;
 mod configuration;
 mod disks;
+mod fixtures;
 mod rig;
 mod snapshots;
 mod traffic;
