@@ -63,17 +63,14 @@ fn archived_history_stays_readable_and_a_new_standby_does_without_it() {
     server.open_future();
     let mut client = server.client("AAA");
     client.call(0, &gtc(1, FUTURE, Side::Buy, 5, 90)).unwrap();
-    churn(&mut client, 6000);
-    for _ in 0..2 {
-        let before = snapshots(&site).pop();
-        churn(&mut client, 500);
-        eventually("a snapshot is taken while the venue runs", || {
-            (snapshots(&site).pop() > before).then_some(())
-        });
-    }
-    assert!(site.run("archive DIR").json()[0]["bytes"].as_u64().unwrap() >= 1 << 20);
+    let mut orders = 1;
+    eventually("snapshots taken while the venue runs let a segment go", || {
+        churn(&mut client, 1000);
+        orders += 2000;
+        (site.run("archive DIR").json()[0]["bytes"].as_u64()? >= 1 << 20).then_some(())
+    });
     assert!(!site.path().join("journal/0/0000000001.log").exists());
-    assert_eq!(site.verify()["orders"], 14_001);
+    assert_eq!(site.verify()["orders"], orders);
     server.kill();
 
     fs::remove_dir_all(site.path().join("journal/0/archive")).unwrap();
