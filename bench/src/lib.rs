@@ -5,6 +5,8 @@ mod compare;
 mod heap;
 mod market;
 mod report;
+#[cfg(feature = "full")]
+mod resilience;
 mod rules;
 mod scale;
 #[cfg(feature = "full")]
@@ -39,6 +41,12 @@ enum Command {
     #[command(hide = true)]
     Echo(wire::echo::Args),
     Compare(compare::Args),
+    #[cfg(feature = "full")]
+    Failover(resilience::failover::Args),
+    #[cfg(feature = "full")]
+    Replication(resilience::replication::Args),
+    #[cfg(feature = "full")]
+    Recovery(resilience::recovery::Args),
 }
 
 pub fn main() -> ExitCode {
@@ -58,6 +66,12 @@ pub fn main() -> ExitCode {
         #[cfg(feature = "full")]
         Command::Echo(args) => wire::echo::run(&args),
         Command::Compare(args) => compare::run(&args, &mut report),
+        #[cfg(feature = "full")]
+        Command::Failover(args) => resilience::failover::run(&args, &mut report),
+        #[cfg(feature = "full")]
+        Command::Replication(args) => resilience::replication::run(&args, &mut report),
+        #[cfg(feature = "full")]
+        Command::Recovery(args) => resilience::recovery::run(&args, &mut report),
     };
     let Err(error) = outcome else { return ExitCode::SUCCESS };
     eprintln!("error: {error:#}");

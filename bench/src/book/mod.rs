@@ -14,10 +14,11 @@ pub use measure::opened;
 pub use ours::Ours;
 use serde_json::{Value, json};
 pub use synthetic::Shape;
+pub(crate) use workload::Workload;
 
 use self::{
     measure::Entrant,
-    workload::{Fill, Message, Workload},
+    workload::{Fill, Message},
 };
 use crate::{
     BadInput,

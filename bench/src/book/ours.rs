@@ -12,7 +12,7 @@ use super::{
 use crate::market::Market;
 
 pub struct Ours {
-    market: Market,
+    pub(crate) market: Market,
     instrument: InstrumentId,
     tick: Price,
 }
