@@ -4,7 +4,7 @@ use std::time::{Duration, SystemTime};
 
 use anyhow::{Context, Result};
 use bumpalo::Bump;
-use outcry_engine::{Capacity, Command, Engine, Event, InstrumentId, RULES_VERSION, Timestamp};
+use outcry_engine::{Capacity, Command, Engine, Event, InstrumentId, RULES_VERSION, Timestamp, Upcoming};
 use outcry_journal::Writer;
 use outcry_transport::{
     ring::Consumer,
@@ -19,7 +19,7 @@ use super::{
 use crate::host::Role;
 
 /// Commands from one ring in one turn.
-const BATCH: usize = 64;
+const BATCH: usize = Upcoming::MOST;
 /// Input stops while this many records wait at the gate.
 const MAX_UNRELEASED: u64 = 1 << 16;
 /// Only a command with more events than this, such as a close, allocates.
@@ -121,6 +121,13 @@ impl Matcher {
         let (behind, ahead) = self.gateways.split_at_mut(self.first);
         for ring in ahead.iter_mut().chain(behind) {
             let before = work;
+            // A request on its own has nothing to overlap its cache misses with.
+            if ring.peek().is_some() && ring.waiting().nth(1).is_some() {
+                self.recorder.engine.prefetch(ring.waiting().filter_map(|frame| {
+                    self.groups.reset();
+                    Inbound::decode(frame, &self.groups).ok().as_ref().map(Upcoming::of)
+                }));
+            }
             while work - before < BATCH
                 && let Some(frame) = ring.peek()
                 && self.recorder.has_room()?

@@ -111,13 +111,15 @@ fn dump_filters_combine() {
 #[test]
 fn the_examples_in_the_manual_run() {
     let (folder, mut server) = (tempfile::tempdir().unwrap(), None);
-    let examples = include_str!("../../docs/running.md").lines().filter_map(|line| line.strip_prefix("outcry "));
+    let examples =
+        include_str!("../../docs/running.md").lines().filter_map(|line| line.strip_prefix("outcry "));
     for example in examples {
         let mut command = outcry();
         command.current_dir(&folder).args(example.split(' '));
         if example.starts_with("serve") {
             command.arg("--json");
-            server = Some(Server::start(command, &Credentials::read(&folder.path().join("my-venue")).unwrap()));
+            server =
+                Some(Server::start(command, &Credentials::read(&folder.path().join("my-venue")).unwrap()));
         } else {
             let outcome = run(&mut command);
             assert_eq!(outcome.code, Some(0), "{example}: {outcome:#?}");

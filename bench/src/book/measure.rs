@@ -112,7 +112,10 @@ impl Entrant {
 /// Callgrind counts instructions inside this function, by its name.
 #[inline(never)]
 fn timed_batch<C: Contender>(engine: &mut C, inputs: &[C::Input]) {
-    inputs.iter().for_each(|input| engine.execute(input));
+    for inputs in inputs.chunks(outcry_engine::Upcoming::MOST) {
+        engine.look_ahead(inputs);
+        inputs.iter().for_each(|input| engine.execute(input));
+    }
 }
 
 /// An engine that holds the workload's opening book.

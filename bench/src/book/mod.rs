@@ -58,6 +58,9 @@ pub trait Contender: Sized {
     /// Is not timed.
     fn prepare(&mut self, message: &Message, id: u64) -> Self::Input;
 
+    /// Is timed. It shows the next messages of a batch, for an engine that can use them.
+    fn look_ahead(&self, _: &[Self::Input]) {}
+
     fn execute(&mut self, input: &Self::Input);
 
     /// Those of the message just executed, or `None` if it cannot be trusted from here on.

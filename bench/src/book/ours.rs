@@ -2,7 +2,7 @@
 
 use outcry_engine::{
     Amend, Capacity, ClientOrderId, Command, Event, InstrumentId, Lifetime, Lots, NewOrder, Phase, Price,
-    Request,
+    Request, Upcoming,
 };
 
 use super::{
@@ -45,6 +45,10 @@ impl Contender for Ours {
             Verb::Cancel => Request::Cancel(client),
         };
         self.market.command(message.order as usize, request)
+    }
+
+    fn look_ahead(&self, commands: &[Command]) {
+        self.market.engine.prefetch(commands.iter().map(Upcoming::of));
     }
 
     #[inline]

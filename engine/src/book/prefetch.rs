@@ -5,11 +5,13 @@
 
 use std::hint::black_box;
 
+use arrayvec::ArrayVec;
+
 use super::{Orders, Slot};
 use crate::{ClientOrderId, Command, Engine, Request, TraderId};
 
-/// With fewer orders than this, they are in cache already.
-const WORTHWHILE: u32 = 4096;
+/// With fewer orders than this, most are in cache already, and looking ahead costs more than it saves.
+const WORTHWHILE: u32 = 32_768;
 
 /// The order that a request names.
 #[derive(Clone, Copy, Debug, Default)]
@@ -24,7 +26,7 @@ impl Upcoming {
     pub const MOST: usize = 32;
 
     #[inline]
-    pub fn new(trader: TraderId, client: ClientOrderId, is_new: bool) -> Self {
+    fn new(trader: TraderId, client: ClientOrderId, is_new: bool) -> Self {
         Self { trader, client, is_new }
     }
 
@@ -42,15 +44,17 @@ impl Upcoming {
 
 impl Engine {
     /// Speeds up requests that are already waiting, in a large book. It changes no result.
-    pub fn prefetch(&self, upcoming: &[Upcoming]) {
+    #[inline]
+    pub fn prefetch(&self, upcoming: impl IntoIterator<Item = Upcoming>) {
         if self.orders.live >= WORTHWHILE {
-            self.orders.prefetch(&upcoming[..upcoming.len().min(Upcoming::MOST)]);
+            let upcoming: ArrayVec<_, { Upcoming::MOST }> =
+                upcoming.into_iter().take(Upcoming::MOST).collect();
+            self.orders.prefetch(&upcoming);
         }
     }
 }
 
 impl Orders {
-    #[inline]
     fn prefetch(&self, upcoming: &[Upcoming]) {
         let (mut found, mut count) = ([(Slot::NONE, ClientOrderId(0)); Upcoming::MOST + 1], 0);
         for next in upcoming {

@@ -96,6 +96,7 @@ impl Engine {
     /// Touches the memory of orders and prices now, so that no order waits for a page fault.
     pub fn warm(&mut self) {
         self.orders.warm();
+        self.reserve_exposures(0);
         self.wholesale.warm();
     }
 

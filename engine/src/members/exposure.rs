@@ -81,6 +81,13 @@ impl Member {
 }
 
 impl Engine {
+    /// Spares a member's first order in a product an allocation.
+    pub(crate) fn reserve_exposures(&mut self, from_member: usize) {
+        for member in &mut self.members.members[from_member..] {
+            member.exposures.reserve(self.reference.products.len().saturating_sub(member.exposures.len()));
+        }
+    }
+
     /// Follows a change in the open lots of an order that is [`Mark::Counted`].
     #[inline]
     pub(crate) fn count_working(&mut self, trader: TraderId, id: InstrumentId, side: Side, lots: i64) {

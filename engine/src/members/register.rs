@@ -43,6 +43,7 @@ impl Engine {
             require(members.len() < MOST_TRADERS, Reject::TooManyTraders)?;
             places[id.index()].0 = members.len() as u16;
             members.push(Member { id, terms, killed: false, strategies: 0, exposures: Vec::new() });
+            self.reserve_exposures(self.members.members.len() - 1);
         }
         self.members[id].terms = terms;
         self.recount(id);

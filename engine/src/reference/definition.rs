@@ -30,6 +30,7 @@ impl Engine {
                 self.check_room_for(name)?;
             }
             self.reference.products.push(Product::new(id, name, kind));
+            self.reserve_exposures(0);
         }
 
         let product = &mut self.reference[id];

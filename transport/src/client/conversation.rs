@@ -186,8 +186,7 @@ impl Conversation {
         let mut input = std::mem::take(&mut self.input);
         input.extend(bytes);
         let (mut taken, mut result) = (0, Ok(()));
-        while let Some(frame) = Frame::first(&input[taken..])?
-        {
+        while let Some(frame) = Frame::first(&input[taken..])? {
             taken += frame.bytes().len();
             result = match self.take(frame) {
                 // A later version of the schema may add messages.

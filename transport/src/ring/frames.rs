@@ -257,6 +257,19 @@ impl Consumer {
         Some(unsafe { self.shared.bytes(self.read.wrapping_add(HEADER), len) })
     }
 
+    /// The frames that were waiting when it last looked, oldest first. None is passed.
+    #[inline]
+    pub fn waiting(&self) -> impl Iterator<Item = &[u8]> {
+        let mut read = self.read;
+        std::iter::from_fn(move || {
+            let len = (read != self.published).then(|| self.len_at(&mut read))?;
+            // SAFETY: as in `peek`.
+            let frame = unsafe { self.shared.bytes(read.wrapping_add(HEADER), len) };
+            read = read.wrapping_add(footprint(len));
+            Some(frame)
+        })
+    }
+
     /// Passes the oldest frame, if there is one.
     #[inline]
     pub fn advance(&mut self) {
@@ -273,12 +286,21 @@ impl Consumer {
                 return None;
             }
         }
+        let mut read = self.read;
+        let len = self.len_at(&mut read);
+        self.read = read;
+        Some(len)
+    }
+
+    /// The length of the frame at `read`, which must be a header short of `published`. Steps over a wrap.
+    #[inline]
+    fn len_at(&self, read: &mut usize) -> usize {
         loop {
             // SAFETY: `read` is short of `published`; a marker is published with the frame after it.
-            let header = unsafe { self.shared.bytes(self.read, HEADER) };
+            let header = unsafe { self.shared.bytes(*read, HEADER) };
             match u64::from_ne_bytes(header.try_into().expect("eight bytes")) {
-                WRAP => self.read = self.read.wrapping_add(self.shared.until_end(self.read)),
-                len => return Some(len as usize),
+                WRAP => *read = read.wrapping_add(self.shared.until_end(*read)),
+                len => return len as usize,
             }
         }
     }

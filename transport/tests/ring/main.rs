@@ -103,3 +103,19 @@ fn a_sleep_ends_at_a_readable_descriptor_or_its_timeout() {
     bell.arm();
     bell.sleep([reader.as_fd()], Duration::MAX);
 }
+
+#[test]
+fn looking_ahead_shows_the_waiting_frames_across_wraps_and_passes_none() {
+    let (mut producer, mut consumer) = ring::channel(4096, &Doorbell::silent(), &Doorbell::silent());
+    for round in 0..200u8 {
+        let frames = [1, 50, 99].map(|len| vec![round; len]);
+        assert!(frames.iter().all(|frame| producer.push(frame)));
+        producer.publish();
+        for first in 0..frames.len() {
+            assert_eq!(consumer.peek(), Some(&frames[first][..]));
+            assert_eq!(consumer.waiting().collect::<Vec<_>>(), frames[first..]);
+            consumer.advance();
+        }
+        consumer.release();
+    }
+}
