@@ -61,7 +61,9 @@ fn passive(number: u32, month: InstrumentId) -> Request<'static> {
 fn filled(orders: u32) -> Result<(Market, InstrumentId, isize, Vec<u32>)> {
     let mut nanos = Vec::with_capacity(orders as usize);
     let before = heap::bytes();
-    let mut market = Market::new(Capacity::for_orders(orders.max(100_000) + 10_000))?;
+    // Room for instruments is counted with the series.
+    let capacity = Capacity::for_orders(orders.max(100_000) + 10_000);
+    let mut market = Market::new(Capacity { instruments: 1, ..capacity })?;
     let (_, month) = market.future(Price::ONE, Price::whole(MIDDLE), Phase::Open)?;
     for number in 0..orders {
         let start = Instant::now();

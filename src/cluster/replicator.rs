@@ -31,8 +31,10 @@ pub(super) enum News {
     Failed,
 }
 
+type Task = Box<dyn FnOnce(&mut Node) -> Result<()> + Send>;
+
 enum Job {
-    Run(Box<dyn FnOnce(&mut Node) -> Result<()> + Send>),
+    Run(Task),
     Stop,
 }
 

@@ -11,9 +11,11 @@ pub(super) struct Access {
     directory: Directory,
     is_local: bool,
     hosts: Vec<String>,
-    /// With the time and size of `venue.toml` when they were read.
-    operators: Mutex<(Option<(SystemTime, u64)>, Vec<Operator>)>,
+    operators: Mutex<(Option<Stamp>, Vec<Operator>)>,
 }
+
+/// The time and size of `venue.toml` when it was read.
+type Stamp = (SystemTime, u64);
 
 impl Access {
     pub(super) fn new(desk: &Desk) -> Self {

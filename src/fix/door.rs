@@ -60,5 +60,5 @@ fn find(engine: &Engine, comp_id: &str) -> Option<Identity> {
     let by_alias =
         || engine.traders().find(|t| t.terms().fix_alias.is_some_and(|alias| alias.as_str() == comp_id));
     let trader = comp_id.parse().ok().and_then(|id| engine.trader(id)).or_else(by_alias)?;
-    Some(Identity { trader: trader.id(), is_drop_copy: is_drop_copy(&trader.terms()) })
+    Some(Identity { trader: trader.id(), is_drop_copy: is_drop_copy(trader.terms()) })
 }

@@ -69,7 +69,7 @@ impl Gateway {
             match event {
                 Event::Opened(connection) => drop(self.peers.insert(connection, Peer::new(connection))),
                 Event::Closed(connection) => {
-                    drop(self.peers.entry(connection).and_modify(|peer| peer.has_hung_up = true))
+                    self.peers.entry(connection).and_modify(|peer| peer.has_hung_up = true);
                 }
                 Event::Readable(_) | Event::Writable(_) => {}
             }

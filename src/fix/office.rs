@@ -62,7 +62,7 @@ impl Office {
     fn doze(&mut self) -> Result<()> {
         for partition in self.desk.partitions() {
             let (now, has_copies) = self.desk.glance(partition, |state| {
-                let has_copies = state.replica.engine().traders().any(|trader| is_drop_copy(&trader.terms()));
+                let has_copies = state.replica.engine().traders().any(|trader| is_drop_copy(trader.terms()));
                 (state.replica.position().sequence, has_copies)
             });
             if has_copies || !self.store.is_empty() {

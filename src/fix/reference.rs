@@ -31,7 +31,7 @@ impl Reference {
     pub fn load(&mut self, partition: u16, engine: &Engine) {
         engine.instruments().for_each(|instrument| self.list(partition, instrument.listing()));
         self.products.extend(engine.products().map(|product| (product.name(), (partition, product.id()))));
-        engine.traders().for_each(|trader| self.enrol(trader.id(), &trader.terms()));
+        engine.traders().for_each(|trader| self.enrol(trader.id(), trader.terms()));
         self.clearers.extend(engine.members().map(|member| (member.id(), member.terms().clearer)));
     }
 

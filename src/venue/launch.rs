@@ -172,8 +172,8 @@ impl Wiring {
                 }
                 None => tracing::info!(gateway = index, "using {}", sockets.backend()),
             }
-            let mut limits = Limits::default();
-            limits.logon = Duration::from_secs(members.logon_seconds.0.into());
+            let limits =
+                Limits { logon: Duration::from_secs(members.logon_seconds.0.into()), ..Limits::default() };
             let (place, office) = (Place::Gateway(index), Arc::new(desk.clone()));
             let bell = self.host.doorbell(place);
             let gateway =

@@ -271,7 +271,7 @@ impl Resting {
                 2 => SelfTrade::CancelIncoming,
                 _ => SelfTrade::CancelBoth,
             },
-            display: self.is(Mark::Iceberg).then(|| extra.display),
+            display: self.is(Mark::Iceberg).then_some(extra.display),
             trigger: (self.queue() == Queue::Stop).then(|| Price::from_units(extra.trigger_or_arrival)),
             priority: if self.is(Mark::Priority) { extra.priority } else { Lots::ZERO },
             arrival: if self.is(Mark::Ranked) { extra.arrival() } else { 0 },

@@ -14,6 +14,9 @@ struct Priced {
     floor: i128,
 }
 
+/// The lowest and the highest price that a leg may move to.
+type Bounds = fn(&Priced) -> (i128, i128);
+
 const UNBOUNDED: (i128, i128) = (i64::MIN as i128, i64::MAX as i128);
 
 impl Party {
@@ -93,8 +96,8 @@ impl Engine {
 fn spread(legs: &mut [Priced], total: i128, tick: i128) {
     let inside = |leg: &Priced| (leg.limits.0.max(leg.floor), leg.limits.1);
     let above_floor = |leg: &Priced| (leg.floor, UNBOUNDED.1);
-    let attempts: [(i128, &dyn Fn(&Priced) -> (i128, i128)); 4] =
-        [(tick, &inside), (tick, &above_floor), (1, &above_floor), (1, &|_| UNBOUNDED)];
+    let attempts: [(i128, Bounds); 4] =
+        [(tick, inside), (tick, above_floor), (1, above_floor), (1, |_| UNBOUNDED)];
     for (step, bounds) in attempts {
         let short = total - legs.iter().map(|leg| leg.ratio * leg.price).sum::<i128>();
         let short = share_evenly(legs, short, step, bounds);
@@ -105,12 +108,7 @@ fn spread(legs: &mut [Priced], total: i128, tick: i128) {
 }
 
 /// Moves all legs alike, for as long as a step brings the sum nearer. Returns what is still short.
-fn share_evenly(
-    legs: &mut [Priced],
-    mut short: i128,
-    step: i128,
-    bounds: &dyn Fn(&Priced) -> (i128, i128),
-) -> i128 {
+fn share_evenly(legs: &mut [Priced], mut short: i128, step: i128, bounds: Bounds) -> i128 {
     loop {
         let sign = short.signum();
         let room = |leg: &Priced| {
@@ -132,12 +130,7 @@ fn share_evenly(
 
 /// Makes up the last few steps with moves in both directions, as ratios such as 2 and 3 require. Each
 /// leg takes the least move that leaves the later legs a multiple of their common factor.
-fn place_remainder(
-    legs: &mut [Priced],
-    mut steps: i128,
-    step: i128,
-    bounds: &dyn Fn(&Priced) -> (i128, i128),
-) -> bool {
+fn place_remainder(legs: &mut [Priced], mut steps: i128, step: i128, bounds: Bounds) -> bool {
     let mut moved: ArrayVec<Priced, MAX_LEGS> = legs.iter().copied().collect();
     let fits = |leg: &Priced, by: i128| {
         by == 0 || (bounds(leg).0..=bounds(leg).1).contains(&(leg.price + by * step))

@@ -106,7 +106,7 @@ fn a_sleep_ends_at_a_readable_descriptor_or_its_timeout() {
 
 #[test]
 fn looking_ahead_shows_the_waiting_frames_across_wraps_and_passes_none() {
-    let (mut producer, mut consumer) = ring::channel(4096, &Doorbell::silent(), &Doorbell::silent());
+    let (mut producer, mut consumer) = silent(4096);
     for round in 0..200u8 {
         let frames = [1, 50, 99].map(|len| vec![round; len]);
         assert!(frames.iter().all(|frame| producer.push(frame)));
