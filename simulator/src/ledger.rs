@@ -58,6 +58,10 @@ impl Ledger {
         let Some((&sequence, &last)) = self.committed.last_key_value() else { return Ok(()) };
         let end = journal.written();
         ensure!(end >= sequence, "lost: {last} was committed, but the primary's journal ends at {end}");
+        if journal.start()?.sequence > sequence {
+            // Its archive is gone. The checksum of the next entry committed still covers it.
+            return Ok(());
+        }
         let held = journal.read_uncommitted_after(sequence)?.position();
         ensure!(held == last, "history changed: {last} was committed, but the primary has {held}");
         Ok(())

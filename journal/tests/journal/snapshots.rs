@@ -76,6 +76,19 @@ fn archived_segments_stay_readable_and_a_start_does_without_them() {
 }
 
 #[test]
+fn nothing_is_archived_for_a_snapshot_that_a_loss_of_power_could_orphan() {
+    let directory = tempdir().unwrap();
+    let mut opened = open(directory.path(), Policy::Mapped);
+    append_all(&mut opened, &payloads(1, [100; 30]));
+    opened.housekeeper.sync().unwrap();
+    let unsynced = opened.writer.append(b"later").unwrap();
+    opened.journal.snapshots().save(unsynced, b"state").unwrap();
+    assert!(opened.journal.snapshots().archive().unwrap().is_empty());
+    opened.housekeeper.sync().unwrap();
+    assert!(!opened.journal.snapshots().archive().unwrap().is_empty());
+}
+
+#[test]
 fn nothing_is_archived_without_a_snapshot() {
     let directory = tempdir().unwrap();
     let mut opened = open(directory.path(), Policy::Synced);
