@@ -14,7 +14,7 @@ use crate::{
     report::{Report, rounded},
 };
 
-const PASSES: usize = 5;
+const PASSES: usize = 9;
 const ACTIVE_MONTHS: usize = 12;
 /// Enough for 10,000 further calendars.
 const ALL_MONTHS: usize = 143;
@@ -33,11 +33,15 @@ pub fn run(report: &mut Report) -> Result<()> {
         ("12 months, 66 calendars, 10 butterflies", ACTIVE_MONTHS, 0),
         ("the same, and 10,000 idle strategies", ACTIVE_MONTHS, 10_000),
     ];
-    let mut plain = None;
-    for (name, months, idle) in curves {
-        let (per_second, implied) = rate(months, idle)?;
-        ensure!(months == 1 || implied > 0, "no implied trade took place");
-        let share = rounded(per_second / *plain.get_or_insert(per_second));
+    let mut runs =
+        curves.iter().map(|&(_, months, idle)| Run::new(months, idle)).collect::<Result<Vec<_>>>()?;
+    // The curves take turns, so that all meet the same weather.
+    for _ in 0..PASSES {
+        runs.iter_mut().try_for_each(Run::pass)?;
+    }
+    for ((name, ..), run) in curves.iter().zip(&runs) {
+        let (per_second, implied) = (run.per_second(), run.implied_trades);
+        let share = rounded(per_second / runs[0].per_second());
         report.row(&json!({
             "curve": name, "per_second": per_second as u64, "share_of_plain": share, "implied_trades": implied,
         }))?;
@@ -61,22 +65,44 @@ fn uncrossing(levels: i32, ticks_apart: i32) -> Result<Duration> {
     Ok(time)
 }
 
-/// Messages a second, with each batch at its best, and how many trades were implied.
-fn rate(months: usize, idle: usize) -> Result<(f64, usize)> {
-    let mut best = vec![Duration::MAX; MESSAGES.div_ceil(BATCH)];
-    let (commands, implied) = Curve::new(months, idle)?.flow()?;
-    let (opening, timed) = commands.split_at(LIVE_ORDERS);
-    for _ in 0..PASSES {
-        let mut market = Curve::new(months, idle)?.market;
+/// A curve's flow, and the best time of each batch of it.
+struct Run {
+    months: usize,
+    idle: usize,
+    commands: Vec<Command<'static>>,
+    implied_trades: usize,
+    best: Vec<Duration>,
+}
+
+impl Run {
+    fn new(months: usize, idle: usize) -> Result<Self> {
+        let (commands, implied_trades) = Curve::new(months, idle)?.flow()?;
+        ensure!(months == 1 || implied_trades > 0, "no implied trade took place");
+        Ok(Self {
+            months,
+            idle,
+            commands,
+            implied_trades,
+            best: vec![Duration::MAX; MESSAGES.div_ceil(BATCH)],
+        })
+    }
+
+    fn pass(&mut self) -> Result<()> {
+        let mut market = Curve::new(self.months, self.idle)?.market;
+        let (opening, timed) = self.commands.split_at(LIVE_ORDERS);
         opening.iter().for_each(|command| market.apply(command));
-        for (batch, best) in timed.chunks(BATCH).zip(&mut best) {
+        for (batch, best) in timed.chunks(BATCH).zip(&mut self.best) {
             // The copy brings the commands into cache, as decoding would.
             let (batch, start) = (batch.to_vec(), Instant::now());
             batch.iter().for_each(|command| market.apply(command));
             *best = start.elapsed().min(*best);
         }
+        Ok(())
     }
-    Ok((MESSAGES as f64 / best.iter().sum::<Duration>().as_secs_f64(), implied))
+
+    fn per_second(&self) -> f64 {
+        MESSAGES as f64 / self.best.iter().sum::<Duration>().as_secs_f64()
+    }
 }
 
 /// A future's months and their strategies.

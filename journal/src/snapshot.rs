@@ -105,7 +105,9 @@ impl Snapshots {
         let synced = mark::require(disk)?.sequence;
         let good = self.newest_first().flatten().map(|snapshot| snapshot.position.sequence);
         // A loss of power could still take the entry that a later snapshot needs.
-        let Some(kept) = good.filter(|&sequence| sequence <= synced).take(2).last() else { return Ok(Vec::new()) };
+        let Some(kept) = good.filter(|&sequence| sequence <= synced).take(2).last() else {
+            return Ok(Vec::new());
+        };
         let start = Cursor::near(&Segments::new(self.0.clone()), synced, |start| start.sequence <= kept)?;
         let segments =
             segment::list(disk, "")?.into_iter().filter(|&index| index < start.place.segment.index);

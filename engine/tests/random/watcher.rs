@@ -4,6 +4,8 @@ use std::collections::BTreeMap;
 
 use outcry_engine::*;
 
+type Shown = (OrderId, Price, Lots);
+
 struct Live {
     order: OrderRef,
     limit: Option<Price>,
@@ -14,7 +16,7 @@ struct Live {
 pub struct Watcher {
     live: BTreeMap<OrderId, Live>,
     /// In the order in which they were shown.
-    books: BTreeMap<(InstrumentId, Side), Vec<(OrderId, Price, Lots)>>,
+    books: BTreeMap<(InstrumentId, Side), Vec<Shown>>,
     implied: BTreeMap<(InstrumentId, Side), Option<(Price, u64)>>,
     /// Of each strategy, and whether the last is a hedge.
     legs: BTreeMap<InstrumentId, (Vec<Leg>, bool)>,
