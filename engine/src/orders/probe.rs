@@ -13,17 +13,20 @@ pub(crate) struct Probe {
     fronts: Vec<(InstrumentId, Side, Front)>,
     /// Leaves out what icebergs hide.
     public: bool,
+    /// Leaves out all but the best level of each side.
+    shallow: bool,
 }
 
 type Front = Option<(Price, Level)>;
 
 impl Probe {
-    pub const LIVE: Self = Self { fronts: Vec::new(), public: false };
-    pub const PUBLIC: Self = Self { fronts: Vec::new(), public: true };
+    pub const LIVE: Self = Self { fronts: Vec::new(), public: false, shallow: false };
+    pub const PUBLIC: Self = Self { fronts: Vec::new(), public: true, shallow: false };
 
-    pub fn reset(&mut self, public: bool) {
+    /// The feed is told only of what the best levels show, as no other change is followed.
+    pub fn reset(&mut self, for_feed: bool) {
         self.fronts.clear();
-        self.public = public;
+        (self.public, self.shallow) = (for_feed, for_feed);
     }
 
     #[inline(always)]
@@ -49,6 +52,8 @@ impl Probe {
         level.volume -= volume;
         let front = if level.volume > 0 {
             Some((price, level))
+        } else if self.shallow {
+            None
         } else {
             let next = engine.orders.level_after(&engine.reference[id].book, Queue::Limit, side, price);
             next.map(|(price, level)| (price, self.seen(engine, id, level)))

@@ -58,7 +58,13 @@ impl Side {
     /// The side taken in a leg of this ratio.
     #[inline]
     pub fn in_leg(self, ratio: i32) -> Self {
-        if ratio < 0 { self.opposite() } else { self }
+        self.flipped(ratio < 0)
+    }
+
+    /// Without a branch, since sides follow no pattern.
+    #[inline]
+    pub(crate) fn flipped(self, flip: bool) -> Self {
+        if (self == Self::Sell) ^ flip { Self::Sell } else { Self::Buy }
     }
 }
 

@@ -40,7 +40,7 @@ impl Link {
     /// From the side of an order in the strategy to its side in this leg, or back.
     #[inline]
     fn across(self, side: Side) -> Side {
-        if self.bought { side } else { side.opposite() }
+        side.flipped(!self.bought)
     }
 }
 

@@ -37,7 +37,7 @@ impl Engine {
 
     /// Off tick, a bid rounds down and an offer up.
     #[inline(always)]
-    fn on_tick(&self, instrument: &Instrument, side: Side, units: i64) -> Option<Price> {
+    pub(super) fn on_tick(&self, instrument: &Instrument, side: Side, units: i64) -> Option<Price> {
         let product = &self.reference[instrument.product()];
         let mut price = Some(Price::from_units(units)).filter(|price| price.in_range())?;
         if !(product.terms.bands.is_empty() && instrument.book.grid.holds(price)) {

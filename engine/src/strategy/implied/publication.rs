@@ -3,8 +3,11 @@
 //! Most changes at the front of a book move only implied prices that are not the best. A sum of
 //! [keenness](crate::book::Book::keenness) rules those out before any price is worked out.
 
+use std::hint::select_unpredictable as select;
+
+use super::{Implieds, Link};
 use crate::{
-    Engine, Event, Instrument, InstrumentId, Kind, Price, Side,
+    Engine, Event, Instrument, InstrumentId, Kind, Leg, Price, Side,
     orders::{Probe, Touch},
 };
 
@@ -24,15 +27,30 @@ impl Engine {
                 if instrument.strategy.as_ref().is_some_and(|strategy| strategy.implies_out()) {
                     self.touch_legs(id, side, None);
                 }
-                for place in 0..self.reference[id].implieds.links.len() {
+                let mut from = 0;
+                while let Some(place) = self.next_link_that_matters(id, side, from) {
                     let link = self.reference[id].implieds.links[place];
-                    if link.out {
-                        self.touch_legs(link.strategy, link.across(side.opposite()), Some(id));
-                    }
+                    self.touch_legs(link.strategy, link.across(side.opposite()), Some(id));
+                    from = place + 1;
                 }
             }
         }
         self.note_fronts(fronts, |_, now| now);
+    }
+
+    /// The next link, from this place on, through which one side of an outright may move a best price.
+    #[inline(always)]
+    fn next_link_that_matters(&self, id: InstrumentId, side: Side, from: usize) -> Option<usize> {
+        let Implieds { links, keenness, .. } = &self.reference[id].implieds;
+        let matters = |link: &Link| {
+            let (strategy, order_side) = (&self.reference[link.strategy], link.across(side.opposite()));
+            let Some(other) = other_of_two(strategy, link) else { return true };
+            let implied =
+                strategy.implieds.keenness[order_side as usize].saturating_add(keenness[side as usize]);
+            let side = order_side.in_leg(other.ratio);
+            may_reach(implied, side, self.reference[other.instrument].implieds.published[side as usize])
+        };
+        links[from..].iter().position(|link| link.out && matters(link)).map(|place| from + place)
     }
 
     #[inline(always)]
@@ -52,6 +70,18 @@ impl Engine {
             let side = order_side.in_leg(leg.ratio).opposite();
             sum.saturating_add(self.reference[leg.instrument].implieds.keenness[side as usize])
         })
+    }
+
+    /// The same, for what a link's strategy implies into one side of the outright that has the link.
+    #[inline(always)]
+    fn link_keenness(&self, link: &Link, id: InstrumentId, side: Side) -> i64 {
+        let (strategy, order_side) = (&self.reference[link.strategy], link.across(side));
+        let Some(other) = other_of_two(strategy, link) else {
+            return self.implied_keenness(strategy, order_side, id);
+        };
+        let met = self.reference[other.instrument].implieds.keenness
+            [order_side.in_leg(other.ratio).opposite() as usize];
+        strategy.implieds.keenness[order_side as usize].saturating_add(met)
     }
 
     #[inline(always)]
@@ -74,36 +104,56 @@ impl Engine {
         }
     }
 
-    pub(crate) fn publish_implied(&mut self, id: InstrumentId, side: Side) {
-        let (mut best, mut sources, mut calendars) = (None::<(Price, u64)>, 0, true);
-        for link in self.reference[id].implieds.links.iter().filter(|link| link.out) {
-            let strategy = &self.reference[link.strategy];
-            if !may_reach(self.implied_keenness(strategy, link.across(side), id), side, best) {
-                continue;
+    /// The best implied-out price and its volume, where that is a plain sum over the keenest sources.
+    #[inline(always)]
+    fn summed_best(&self, id: InstrumentId, side: Side) -> Option<(Price, u64)> {
+        let instrument = &self.reference[id];
+        let links = Some(&instrument.implieds.links).filter(|links| links.len() <= u64::BITS as usize)?;
+        let (mut keenest, mut sources) = (i64::MIN, 0u64);
+        for (place, link) in links.iter().enumerate() {
+            if link.out {
+                let keenness = self.link_keenness(link, id, side);
+                sources = select(keenness > keenest, 0, sources) | u64::from(keenness >= keenest) << place;
+                keenest = keenest.max(keenness);
             }
-            let Some(implied) = self.implied_out(&Probe::PUBLIC, link.strategy, link.leg, side) else {
-                continue;
-            };
-            match &mut best {
-                Some(best) if best.0 == implied.price => {
-                    (best.1, sources) = (best.1 + implied.volume, sources + 1)
-                }
-                Some(best) if side.improves(best.0, implied.price) => continue,
-                _ => (best, sources, calendars) = (Some((implied.price, implied.volume)), 1, true),
-            }
-            calendars &= strategy.legs().len() == 2;
         }
+        // Where it is rounded, lesser sources may come to the same price.
+        let units = keenest.saturating_mul(side.sign());
+        let price = self.on_tick(instrument, side, units).filter(|price| price.units() == units)?;
         // Only calendars of futures can never draw on the same orders twice for one price.
-        if sources > 1 && !(calendars && self.reference.product_of(id).kind == Kind::Future) {
+        (sources.is_power_of_two() || self.reference[instrument.product()].kind == Kind::Future)
+            .then_some(())?;
+        let shown = |id, side| Some(Probe::PUBLIC.front(self, id, side)?.1.volume);
+        let mut volume = 0;
+        while sources != 0 {
+            let link = &links[sources.trailing_zeros() as usize];
+            let (other, order_side) =
+                (other_of_two(&self.reference[link.strategy], link)?, link.across(side));
+            let met = shown(other.instrument, order_side.in_leg(other.ratio).opposite())?;
+            volume += shown(link.strategy, order_side)?.min(met);
+            sources &= sources - 1;
+        }
+        Some((price, volume))
+    }
+
+    pub(crate) fn publish_implied(&mut self, id: InstrumentId, side: Side) {
+        let best = self.summed_best(id, side).or_else(|| {
             let mut probe = std::mem::take(&mut self.probe);
             probe.reset(true);
-            best = self.draw_best_implied(&mut probe, id, side);
+            let best = self.draw_best_implied(&mut probe, id, side);
             self.probe = probe;
-        }
+            best
+        });
         if std::mem::replace(&mut self.reference[id].implieds.published[side as usize], best) != best {
             self.emit(Event::Implied { instrument: id, side, best });
         }
     }
+}
+
+/// Most strategies have two legs, and then need no loop.
+#[inline(always)]
+fn other_of_two(strategy: &Instrument, link: &Link) -> Option<Leg> {
+    <&[Leg; 2]>::try_from(strategy.legs()).ok().map(|legs| legs[usize::from(link.leg == 0)])
 }
 
 #[inline(always)]
