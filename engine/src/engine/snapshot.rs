@@ -83,6 +83,8 @@ impl Engine {
         for product in &mut reference.products {
             product.terms = Terms::new(product.kind, &product.settings)?;
         }
+        reference.check_links()?;
+        members.traders.iter().try_for_each(|trader| members.member(trader.terms.member).map(drop))?;
         let mut engine = Self::assemble(capacity, reference, members, wholesale);
         (engine.now, engine.counters) = (now.min(Timestamp::MAX), counters);
         for instrument in engine.reference.instruments.iter_mut().flatten() {

@@ -5,6 +5,7 @@ mod definition;
 mod instrument;
 mod listing;
 mod product;
+mod soundness;
 mod terms;
 mod ticks;
 

@@ -7,6 +7,7 @@ use outcry_engine::*;
 use crate::{
     chaos::{Chaos, market},
     for_each_seed, one_in,
+    rig::Rig,
     watcher::Watcher,
 };
 
@@ -76,4 +77,20 @@ fn an_engine_restored_from_a_snapshot_carries_on_alike() {
             assert_eq!(rig.apply(&command), events, "step {step}: {command:?}");
         }
     });
+}
+
+#[test]
+fn a_stored_engine_with_any_byte_changed_is_read_or_refused_without_a_panic() {
+    let mut rig = Rig::small();
+    let product = rig.product("FUT", Kind::Future, &[Setting::Tick(Price::ONE)]);
+    rig.curve(product, 2);
+    let (bytes, mut refused) = (stored(&rig.engine), 0);
+    // The capacities come first, and a larger one is only more memory.
+    for place in 8..bytes.len() {
+        let mut changed = bytes.clone();
+        changed[place] ^= 5;
+        let read = postcard::from_bytes::<Engine>(&changed);
+        refused += usize::from(matches!(read, Err(postcard::Error::SerdeDeCustom)));
+    }
+    assert!(refused > 10, "only {refused} changes were refused");
 }
