@@ -25,7 +25,8 @@ specs() { awk 'NF { print $1 "@" substr($2, 2) }' | sort -u; }
 changed=$({ comm -23 <(crates -p outcry) <(crates --workspace); crates -p outcry | grep ^outcry; } | specs)
 quick=()
 for crate in $(crates -p outcry $(printf -- '--invert %s ' $changed) | specs | grep -vE '^(argon2|blake2)@'); do
-  quick+=(--config "profile.release.package.'$crate'.opt-level=0")
+  # Cargo wants the engine spelt as in its own override in Cargo.toml.
+  quick+=(--config "profile.release.package.'${crate/#outcry-engine@*/outcry-engine}'.opt-level=0")
 done
 (cd "$away" && cargo install --quiet --locked --git "file://$checkout" --rev "$(git -C "$checkout" rev-parse HEAD)" \
   --root "$away/cargo" --target-dir "$scratch" "${quick[@]}" outcry)
