@@ -10,4 +10,4 @@ if [ -n "${DATA-}" ]; then
 else
     echo "Skipped the recorded files: DATA is not set."
 fi
-"${BENCH:-target/release/outcry-bench}" book --messages 100000 --passes 2 "${recorded[@]}"
+"${BENCH:-target/release/outcry-bench}" book --all-peers --messages 100000 --passes 2 "${recorded[@]}"

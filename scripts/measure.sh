@@ -28,7 +28,7 @@ measure() {
 
 echo "$(nproc) processors ($(sed -n 's/^model name.*: //p' /proc/cpuinfo | sort -u)), Linux $(uname -r | cut -d- -f1)," \
     "$(rustc --version | cut -d' ' -f1,2), $(date -u +%F)" | publish machine
-measure book book "$@"
+measure book book --all-peers --passes 5 "$@"
 measure scale scale
 measure rules rules
 measure wire wire --rounds 40 --part ratios --part variants --part feed --part load --charts "$out"

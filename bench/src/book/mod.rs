@@ -28,6 +28,9 @@ use crate::{
 /// A peer this many times slower than the fastest gets only the first pass.
 const OUT_OF_THE_RACE: f64 = 3.0;
 
+/// `orderbook-rs` takes many seconds just to build a book with more orders than this.
+const LARGE_BOOK: usize = 50_000;
+
 /// The engine beside matchcore, lobster and orderbook-rs
 #[derive(clap::Args)]
 pub struct Args {
@@ -39,11 +42,14 @@ pub struct Args {
     /// Run no peer, for profiling. Callgrind's `--toggle-collect='*timed_batch*'` counts every pass but the first
     #[arg(long)]
     ours: bool,
+    /// Run orderbook-rs on the large books too
+    #[arg(long)]
+    all_peers: bool,
     /// How many messages a synthetic workload has
     #[arg(long, default_value_t = 500_000, value_parser = clap::value_parser!(u32).range(1_000..=50_000_000))]
     messages: u32,
     /// How many times each engine runs each workload
-    #[arg(long, default_value_t = 5, value_parser = clap::value_parser!(u16).range(2..=1_000))]
+    #[arg(long, default_value_t = 3, value_parser = clap::value_parser!(u16).range(2..=1_000))]
     passes: u16,
 }
 
@@ -75,6 +81,8 @@ pub(crate) fn run(args: &Args, report: &mut Report) -> Result<()> {
     for workload in shapes.iter().map(|shape| shape.workload(args.messages as usize)).chain(recorded) {
         let mut entrants = vec![Entrant::of::<Ours>()];
         entrants.extend(peers::all().into_iter().filter(|_| !args.ours));
+        let is_quick = args.all_peers || workload.opening.len() <= LARGE_BOOK;
+        entrants.retain(|entrant| is_quick || entrant.name != "orderbook-rs");
         race(&mut entrants, &workload, args.passes).with_context(|| format!("on {}", workload.name))?;
         tell(&entrants, &workload, report)?;
     }
