@@ -2,6 +2,7 @@
 //! so `scripts/check-xdp.sh` runs them.
 
 use std::{
+    fs::File,
     io::{Read, Write},
     net::{Ipv4Addr, TcpListener, TcpStream},
     process::Command,
@@ -36,9 +37,10 @@ fn across_veth<T: Send>(open: impl FnOnce(XdpDevice) -> T + Send) -> T {
         let peer = format!("peer name member numrxqueues 1 numtxqueues 1 netns {member}");
         ip(&[&format!("link add venue {queues} type veth {peer}"), "addr add 192.0.2.1/24 dev venue"]);
         ip(&["link set venue up"]);
-        open(XdpDevice::new("venue", 1))
+        // The pair vanishes with the venue's namespace, which nothing else holds unless `open` returns a socket.
+        (File::open("/proc/thread-self/ns/net").unwrap(), open(XdpDevice::new("venue", 1)))
     };
-    let opened = thread::scope(|scope| scope.spawn(venue).join().unwrap());
+    let (_namespace, opened) = thread::scope(|scope| scope.spawn(venue).join().unwrap());
     ip(&["addr add 192.0.2.2/24 dev member", "link set member up"]);
     opened
 }
