@@ -9,6 +9,7 @@ pub mod support;
 pub mod fix;
 
 mod automatic;
+mod backup;
 mod by_hand;
 mod configuration;
 mod disks;
