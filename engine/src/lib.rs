@@ -20,12 +20,15 @@ mod strategy;
 mod values;
 pub mod wholesale;
 
-pub use book::{OrderView, Upcoming};
+pub use book::OrderView;
+#[doc(hidden)]
+pub use book::Upcoming;
 pub use engine::{Capacity, Depth, Engine, RULES_VERSION};
 pub use members::{Member, Trader};
 pub use protocol::*;
 pub use reference::{Instrument, Product, Statistics, Terms};
 pub use settlement::Settlement;
+#[doc(hidden)]
 pub use strategy::catalogue;
 pub use values::*;
 

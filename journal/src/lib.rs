@@ -3,6 +3,8 @@
 //! One [`Writer`] appends, a [`Housekeeper`] syncs behind it and prepares space ahead of it, and any number
 //! of [`Reader`]s follow up to the commit position, in this process or another.
 //!
+//! This crate is internal to Outcry, and changes freely.
+//!
 //! ```
 //! use outcry_journal::{Journal, Opened, Options};
 //!
@@ -18,8 +20,9 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+#![doc(hidden)]
+
 mod cursor;
-#[doc(hidden)]
 pub mod disk;
 mod error;
 mod format;

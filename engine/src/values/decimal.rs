@@ -90,12 +90,12 @@ decimal! {
 
 impl Price {
     /// The highest multiple of `tick` that is not above this price.
-    pub fn floor_to(self, tick: Self) -> Self {
+    pub(crate) fn floor_to(self, tick: Self) -> Self {
         Self(self.0 - self.0.rem_euclid(tick.0))
     }
 
     /// The lowest multiple of `tick` that is not below this price.
-    pub fn ceil_to(self, tick: Self) -> Self {
+    pub(crate) fn ceil_to(self, tick: Self) -> Self {
         -(-self).floor_to(tick)
     }
 

@@ -35,7 +35,7 @@ impl Lots {
     }
 
     #[inline]
-    pub fn at_most(self, volume: u64) -> Self {
+    pub(crate) fn at_most(self, volume: u64) -> Self {
         Self(volume.min(self.into()) as u32)
     }
 

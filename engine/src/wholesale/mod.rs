@@ -20,11 +20,13 @@ use cross::{Running, Window};
 use diary::{Diary, Timer};
 use history::History;
 use invalidation::Petition;
+#[doc(hidden)]
 pub use invalidation::{BustRequest, Preview};
 use orders::Holder;
 pub use protocol::*;
 use publication::Deferred;
 use report::{FlexContract, Held, Intention, Month, Package};
+#[doc(hidden)]
 pub use report::{HeldLeg, HeldReport};
 use serde::{Deserialize, Serialize};
 

@@ -199,6 +199,7 @@ impl Engine {
     }
 
     /// The requests for cancellation that are waiting, oldest first.
+    #[doc(hidden)]
     pub fn bust_requests(&self) -> impl Iterator<Item = BustRequest> {
         self.wholesale.petitions.iter().filter_map(|petition| {
             let trade = petition.parties[0].trade;

@@ -43,6 +43,7 @@ impl Engine {
     }
 
     /// What an action would invalidate, if given any exceptional circumstances that it needs.
+    #[doc(hidden)]
     pub fn preview(&self, action: &Action) -> Result<Vec<Preview>, Reject> {
         let plan = match action {
             Action::Bust { trade, exceptional } => self.plan_bust(*trade, *exceptional)?,

@@ -216,6 +216,7 @@ impl Engine {
     }
 
     /// The reports that wait for Market Services, oldest first.
+    #[doc(hidden)]
     pub fn held_reports(&self) -> impl Iterator<Item = HeldReport> {
         self.wholesale.held.iter().map(|(&id, held)| {
             let leg = |[buyer, seller]: &[Unseen; 2]| HeldLeg {

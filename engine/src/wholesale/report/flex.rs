@@ -239,6 +239,7 @@ impl Engine {
     }
 
     /// The terms of a listed instrument or a Flex contract, even one that the market does not know of.
+    #[doc(hidden)]
     pub fn any_listing(&self, id: InstrumentId) -> Option<&Listing> {
         self.instrument(id)
             .map(Instrument::listing)
