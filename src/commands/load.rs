@@ -121,7 +121,9 @@ fn pits(addresses: &Addresses, names: &[String]) -> Result<Vec<Pit>> {
             return Err(BadInput(unknown("instrument", name, known)).into());
         };
         let listing = &instrument.listing;
-        let product = market.product(listing.product).filter(|product| product.phase.takes_orders());
+        let product = market
+            .product(listing.product)
+            .filter(|product| product.phase.is_some_and(|it| it.takes_orders()));
         ensure!(product.is_some(), "{name} is not taking orders now; choose another with --instrument");
         let [bid, ask] = Side::BOTH.map(|side| instrument.book.levels(side).next());
         let mid = bid.zip(ask).map(|(bid, ask)| bid.price.midpoint(ask.price));

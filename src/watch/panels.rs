@@ -24,7 +24,8 @@ impl Watch {
         );
         let mut lines = vec![Ink::Dim.paint(heading)];
         for &((feed, _), instrument) in &shown[..listed] {
-            let phase = self.market(feed).product(instrument.listing.product).map(|product| product.phase);
+            let phase =
+                self.market(feed).product(instrument.listing.product).and_then(|product| product.phase);
             lines.push(summary(instrument, phase.unwrap_or_default()));
         }
         lines.push(String::new());

@@ -39,7 +39,7 @@ fn brief(report: &Report) -> String {
     match report {
         Report::OrderAccepted(order) => format!("accepted {}", order.client),
         Report::Fill(fill) => format!("fill {} {}@{}", fill.client, fill.lots, fill.price),
-        Report::OrderCancelled(order) => format!("cancelled {} {:?}", order.client, order.reason),
+        Report::OrderCancelled(order) => format!("cancelled {} {:?}", order.client, order.reason.unwrap()),
         Report::Rejected(rejection) => format!("rejected: {}", rejection.text),
         other => format!("{other:?}"),
     }

@@ -68,15 +68,17 @@ fn heard(server: &Server, feed: &mut Subscriber) -> Vec<String> {
     server.admin("declare IDX stressed\ndeclare IDX normal");
     let messages = std::iter::repeat_with(|| feed.receive(PATIENCE).unwrap().expect("a message comes"));
     let messages = messages.take_while(|message| {
-        !matches!(message, FeedMessage::ConditionDeclared(it) if it.condition == outcry_engine::Condition::Normal)
+        !matches!(message, FeedMessage::ConditionDeclared(it) if it.condition == Some(outcry_engine::Condition::Normal))
     });
     let brief = |message| match message {
         FeedMessage::ConditionDeclared(_) => None,
         FeedMessage::TradePrinted(it) => {
-            Some(format!("{} {:?} {} at {:?}", it.trade, it.kind, it.lots, it.price))
+            Some(format!("{} {:?} {} at {:?}", it.trade, it.kind?, it.lots, it.price))
         }
-        FeedMessage::DeferredTrade(it) => Some(format!("deferred {:?} {} at {}", it.kind, it.lots, it.price)),
-        FeedMessage::FacilityVolume(it) => Some(format!("total {:?} {}", it.kind, it.volume)),
+        FeedMessage::DeferredTrade(it) => {
+            Some(format!("deferred {:?} {} at {}", it.kind?, it.lots, it.price))
+        }
+        FeedMessage::FacilityVolume(it) => Some(format!("total {:?} {}", it.kind?, it.volume)),
         FeedMessage::TradeInvalidated(it) => Some(format!("{} loses {}", it.trade, it.lots)),
         other => format!("{other:?}").split('(').next().map(String::from),
     };

@@ -34,7 +34,7 @@ pub fn generate(schema: &Schema) -> String {
     code
 }
 
-/// A value named `Other` stands for all that a later version adds, and one named `None` for Rust's.
+/// A value named `None` stands for Rust's.
 fn enumeration(of: &Type, integer: Integer, values: &[Value]) -> String {
     let (name, base, native) = (rust_type(of), base_type(of), native(integer));
     let mut code = String::new();
@@ -53,7 +53,7 @@ fn enumeration(of: &Type, integer: Integer, values: &[Value]) -> String {
     };
     let to_wire = each(values, |value| format!("{} => {},", variant(value), value.number));
     let from_wire = each(values, |value| format!("{} => Some({}),", value.number, variant(value)));
-    let unknown = if values.iter().any(|value| value.name == "Other") { "Some(Self::Other)" } else { "None" };
+    let unknown = if of.has_other() { "Some(Self::Other)" } else { "None" };
     code + &format!(
         "impl Scalar<{native}> for {name} {{
             #[inline] #[allow(unreachable_patterns)]
@@ -87,9 +87,11 @@ fn layout(name: &str, fields: &[Field]) -> String {
 }
 
 fn message(block: &Block) -> String {
-    let Block { name, description, id, fields, groups } = block;
+    let Block { name, description, id, fields, groups, from_venue } = block;
+    let standing = if *from_venue { "#[non_exhaustive]" } else { "#[doc(hidden)]" };
     let entry = |group: &Block| format!("{name}{}", pascal(group.name.trim_end_matches('s')));
-    let entries = each(groups, |group| fixed(&entry(group), &group.description, &group.fields));
+    let entries =
+        each(groups, |group| standing.to_owned() + &fixed(&entry(group), &group.description, &group.fields));
     let members = each(fields, member)
         + &each(groups, |group| {
             format!(
@@ -106,7 +108,7 @@ fn message(block: &Block) -> String {
     let (named, elided) = if groups.is_empty() { ("", "") } else { ("<'a>", "<'_>") };
     format!(
         "{entries}
-        #[doc = {description:?}] {DERIVE} pub struct {name}{named} {{ {members} }}
+        #[doc = {description:?}] {DERIVE} {standing} pub struct {name}{named} {{ {members} }}
         {}
         impl Message for {name}{elided} {{
             #[inline] fn frame_len(&self) -> usize {{ HEADERS + size_of::<Raw{name}>() {group_lengths} }}
@@ -130,7 +132,8 @@ fn message(block: &Block) -> String {
 }
 
 fn family(family: &Family, messages: &[&Block]) -> String {
-    let Family { name, title, ids } = family;
+    let Family { name, title, ids, from_venue } = family;
+    let hidden = if *from_venue { "" } else { "#[doc(hidden)]" };
     let lifetime = |block: &Block| if block.groups.is_empty() { "" } else { "<'a>" };
     let named = messages.iter().map(|block| lifetime(block)).max().unwrap_or_default();
     let (elided, frame) = if named.is_empty() { ("", "<'_>") } else { ("<'_>", named) };
@@ -158,7 +161,7 @@ fn family(family: &Family, messages: &[&Block]) -> String {
         _ => String::new(),
     };
     format!(
-        "#[doc = \"{title}.\"] {DERIVE} #[serde(tag = \"message\")] #[non_exhaustive]
+        "#[doc = \"{title}.\"] {DERIVE} #[serde(tag = \"message\")] #[non_exhaustive] {hidden}
         pub enum {name}{named} {{ {variants} }}
         impl{named} {name}{named} {{
             /// The template ids that are set aside for these messages.
@@ -180,7 +183,13 @@ fn family(family: &Family, messages: &[&Block]) -> String {
 }
 
 fn member(field: &Field) -> String {
-    format!("#[doc = {:?}] pub {}: {},", field.description, snake(&field.name), rust_type(&field.of))
+    let (of, note) = match field.is_open {
+        true => {
+            (format!("Option<{}>", base_type(&field.of)), " A value from a later version reads as `None`.")
+        }
+        false => (rust_type(&field.of), ""),
+    };
+    format!("#[doc = {:?}] pub {}: {of},", field.description.clone() + note, snake(&field.name))
 }
 
 fn to_raw(field: &Field) -> String {
@@ -189,6 +198,9 @@ fn to_raw(field: &Field) -> String {
         Kind::Composite { .. } => format!("self.{name}.to_raw()"),
         Kind::Integer { integer, null: Some(null) } => {
             format!("self.{name}.map_or({null}{}, Scalar::to_wire).to_le()", native(*integer))
+        }
+        Kind::Enum { integer, .. } if field.is_open && !field.of.is_optional() => {
+            format!("self.{name}.map_or({}::MAX, Scalar::to_wire).to_le()", native(*integer))
         }
         Kind::Integer { integer, .. } | Kind::Enum { integer, .. } => {
             format!("Scalar::<{}>::to_wire(self.{name}).to_le()", native(*integer))
@@ -206,6 +218,10 @@ fn from_raw(field: &Field) -> String {
         Kind::Composite { .. } => format!("Fixed::from_raw(&raw.{name})?"),
         Kind::Integer { integer, null: Some(null) } => {
             format!("match {} {{ {null} => None, value => Some({}) }}", little(integer), checked("value"))
+        }
+        Kind::Enum { integer, .. } if field.is_open => {
+            let flatten = if field.of.is_optional() { ".flatten()" } else { "" };
+            format!("Scalar::from_wire({}){flatten}", little(integer))
         }
         Kind::Integer { integer, .. } | Kind::Enum { integer, .. } => checked(&little(integer)),
         Kind::Text { .. } => checked(&format!("raw.{name}")),

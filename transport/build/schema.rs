@@ -40,6 +40,8 @@ pub struct Field {
     pub name: String,
     pub description: String,
     pub of: Rc<Type>,
+    /// A member may find a value in it that a later version added, and that its type has no name for.
+    pub is_open: bool,
 }
 
 /// A message, or an entry of a repeating group.
@@ -49,6 +51,7 @@ pub struct Block {
     pub id: u16,
     pub fields: Vec<Field>,
     pub groups: Vec<Block>,
+    pub from_venue: bool,
 }
 
 /// The messages that travel one way on one kind of connection.
@@ -56,17 +59,22 @@ pub struct Family {
     pub name: &'static str,
     pub title: &'static str,
     pub ids: RangeInclusive<u16>,
+    pub from_venue: bool,
 }
 
+/// The enumerations that will never gain a value.
+const COMPLETE: [&str; 5] = ["Boolean", "Part", "Right", "Side", "Stream"];
+
+#[rustfmt::skip]
 pub const FAMILIES: [Family; 8] = [
-    Family { name: "SessionRequest", title: "Session messages from a member", ids: 1..=49 },
-    Family { name: "SessionReply", title: "Session messages from the venue", ids: 50..=99 },
-    Family { name: "Request", title: "Requests", ids: 100..=199 },
-    Family { name: "Report", title: "Reports", ids: 200..=299 },
-    Family { name: "FeedMessage", title: "Feed messages", ids: 300..=399 },
-    Family { name: "DepthMessage", title: "Messages of the depth stream", ids: 400..=419 },
-    Family { name: "FeedControl", title: "Packets and replies of the feed", ids: 420..=449 },
-    Family { name: "FeedRequest", title: "Requests to the feed's TCP service", ids: 450..=499 },
+    Family { name: "SessionRequest", title: "Session messages from a member", ids: 1..=49, from_venue: false },
+    Family { name: "SessionReply", title: "Session messages from the venue", ids: 50..=99, from_venue: true },
+    Family { name: "Request", title: "Requests", ids: 100..=199, from_venue: false },
+    Family { name: "Report", title: "Reports", ids: 200..=299, from_venue: true },
+    Family { name: "FeedMessage", title: "Feed messages", ids: 300..=399, from_venue: true },
+    Family { name: "DepthMessage", title: "Messages of the depth stream", ids: 400..=419, from_venue: true },
+    Family { name: "FeedControl", title: "Packets and replies of the feed", ids: 420..=449, from_venue: true },
+    Family { name: "FeedRequest", title: "Requests to the feed's TCP service", ids: 450..=499, from_venue: false },
 ];
 
 impl Schema {
@@ -77,7 +85,11 @@ impl Schema {
         for node in children(root, "types").flat_map(|node| node.children()).filter(Node::is_element) {
             types.push(parse_type(node));
         }
-        let messages = children(root, "message").map(|node| parse_block(node, &types)).collect();
+        let message = |node| {
+            let id = number(node, "id");
+            parse_block(node, &types, FAMILIES.iter().any(|of| of.from_venue && of.ids.contains(&id)))
+        };
+        let messages = children(root, "message").map(message).collect();
         // The two headers that SBE itself defines are in `wire::frame`.
         types.retain(|of| !matches!(of.name.as_str(), "messageHeader" | "groupSizeEncoding"));
         Self { id: number(root, "id"), version: number(root, "version"), types, messages }
@@ -99,6 +111,15 @@ impl Type {
 
     pub fn is_optional(&self) -> bool {
         self.base_name() != self.name
+    }
+
+    /// Whether it is an enumeration with a value `Other`, which stands for all that a later version adds.
+    pub fn has_other(&self) -> bool {
+        matches!(&self.kind, Kind::Enum { values, .. } if values.iter().any(|value| value.name == "Other"))
+    }
+
+    fn may_grow(&self) -> bool {
+        matches!(self.kind, Kind::Enum { .. }) && !COMPLETE.contains(&self.base_name())
     }
 
     /// Its name without the prefix that marks a type as nullable.
@@ -142,8 +163,12 @@ fn parse_type(node: Node) -> Rc<Type> {
         }
         ("enum", _) => Kind::Enum { integer: encoding(), values: parse_values(node) },
         ("composite", _) => {
-            let member =
-                |node| Field { name: name(node), description: description(node), of: parse_type(node) };
+            let member = |node| Field {
+                name: name(node),
+                description: description(node),
+                of: parse_type(node),
+                is_open: false,
+            };
             Kind::Composite { fields: children(node, "type").map(member).collect() }
         }
         (other, _) => panic!("<{other}> is not supported"),
@@ -162,19 +187,27 @@ fn parse_values(node: Node) -> Vec<Value> {
     children(node, "validValue").map(value).collect()
 }
 
-fn parse_block(node: Node, types: &[Rc<Type>]) -> Block {
+fn parse_block(node: Node, types: &[Rc<Type>], from_venue: bool) -> Block {
     let field = |node| {
         let wanted = attribute(node, "type");
         let of =
             types.iter().find(|of| of.name == wanted).unwrap_or_else(|| panic!("no type is named {wanted}"));
         let description = node.attribute("description").unwrap_or(&of.description).into();
-        Field { name: name(node), description, of: of.clone() }
+        let is_open = from_venue && of.may_grow() && !of.has_other();
+        Field { name: name(node), description, of: of.clone(), is_open }
     };
     let fields: Vec<_> = children(node, "field").map(field).collect();
     let length = size_of_fields(&fields);
     assert!(number::<usize>(node, "blockLength") == length, "the blockLength of {} is {length}", name(node));
-    let groups = children(node, "group").map(|node| parse_block(node, types)).collect();
-    Block { name: name(node), description: description(node), id: number(node, "id"), fields, groups }
+    let groups = children(node, "group").map(|node| parse_block(node, types, from_venue)).collect();
+    Block {
+        name: name(node),
+        description: description(node),
+        id: number(node, "id"),
+        fields,
+        groups,
+        from_venue,
+    }
 }
 
 fn children<'a, 'x>(node: Node<'a, 'x>, tag: &'a str) -> impl Iterator<Item = Node<'a, 'x>> {

@@ -79,20 +79,20 @@ fn event(trader: TraderId, report: &Report) -> Option<Event> {
     }
     let lifetime = |tif, until| match (tif, until) {
         (_, Some(date)) => Lifetime::Until(date),
-        (TimeInForce::Session, _) => Lifetime::Session,
-        (TimeInForce::Gtc, _) => Lifetime::Gtc,
-        (TimeInForce::Immediate, _) => Lifetime::Immediate,
-        (TimeInForce::Complete, _) => Lifetime::Complete,
+        (Some(TimeInForce::Session), _) => Lifetime::Session,
+        (Some(TimeInForce::Gtc), _) => Lifetime::Gtc,
+        (Some(TimeInForce::Immediate), _) => Lifetime::Immediate,
+        (Some(TimeInForce::Complete), _) => Lifetime::Complete,
         _ => Lifetime::Day,
     };
     let resting = |price: Option<_>| price.map_or(OrderPrice::OnOpen, OrderPrice::Limit);
     Some(match *report {
         Report::OrderAccepted(it) => Event::Accepted {
             order: order!(it, trader),
-            price: if it.order_type == OrderType::Market { OrderPrice::Market } else { resting(it.price) },
+            price: if it.order_type? == OrderType::Market { OrderPrice::Market } else { resting(it.price) },
             lots: it.lots,
             lifetime: lifetime(it.time_in_force, it.until),
-            account: it.account,
+            account: it.account?,
         },
         Report::OrderAmended(it) => Event::Amended {
             order: order!(it, trader),
@@ -106,7 +106,7 @@ fn event(trader: TraderId, report: &Report) -> Option<Event> {
             order: order!(it, trader),
             open: it.open,
             filled: it.filled,
-            reason: it.reason,
+            reason: it.reason?,
         },
         Report::OrderTriggered(it) => Event::Triggered { order: order!(it, trader) },
         Report::OrderConverted(it) => {
@@ -134,7 +134,7 @@ fn event(trader: TraderId, report: &Report) -> Option<Event> {
                 price,
                 lots,
                 day,
-                kind,
+                kind: kind?,
                 part,
                 publication,
                 aggressor,
@@ -151,7 +151,7 @@ fn event(trader: TraderId, report: &Report) -> Option<Event> {
 fn wholesale_event(trader: TraderId, report: &Report) -> Option<wholesale::Event> {
     use wholesale::Event::{Consent, CrossAnnounced, FlexContract, Held, Invalidated};
     Some(match *report {
-        Report::ReportHeld(it) => Held { trader, client: it.client, report: it.report, doubt: it.doubt },
+        Report::ReportHeld(it) => Held { trader, client: it.client, report: it.report, doubt: it.doubt? },
         Report::FlexContract(it) => {
             let contract = match (it.expiry?, it.right.zip(it.strike)) {
                 (expiry, Some((right, strike))) => Contract::Option { expiry, right, strike },
@@ -161,9 +161,9 @@ fn wholesale_event(trader: TraderId, report: &Report) -> Option<wholesale::Event
             let (tick, multiplier, reference) = Default::default();
             let listing =
                 Listing { instrument, product, name, contract, tick, multiplier, reference, flex: true };
-            FlexContract { trader, listing, exercise: it.exercise, delivery: it.delivery }
+            FlexContract { trader, listing, exercise: it.exercise, delivery: it.delivery? }
         }
-        Report::ConsentStatus(it) => Consent { trader, trade: it.trade, lots: it.lots, stage: it.stage },
+        Report::ConsentStatus(it) => Consent { trader, trade: it.trade, lots: it.lots, stage: it.stage? },
         Report::CrossStarted(CrossStarted { client, cross, instrument, until, .. }) => {
             CrossAnnounced { trader, client, cross, instrument, until }
         }
@@ -200,6 +200,7 @@ fn wholesale_event(trader: TraderId, report: &Report) -> Option<wholesale::Event
 
 fn join(trade: &mut Trade, trader: TraderId, fill: &Fill) {
     let Fill { order, client, account, open, filled, is_leg: leg, .. } = *fill;
+    let account = account.unwrap_or_default();
     let seat = if fill.side == Side::Buy { &mut trade.buyer } else { &mut trade.seller };
     *seat = Some(Party { order, client, trader, member: trader.into(), account, open, filled, leg });
 }

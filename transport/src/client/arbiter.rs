@@ -29,6 +29,7 @@ pub struct Arbiter {
 
 /// What an [`Arbiter`] lacks.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Want {
     /// It has just started, or the feed has.
     Snapshot,

@@ -23,6 +23,7 @@ struct Queue {
 
 /// All that is shown at one price.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Level {
     /// The price.
     pub price: Price,

@@ -27,10 +27,10 @@ pub struct Product {
     pub definition: ProductDefined,
     /// The prices from which coarser ticks apply, and those ticks.
     pub tick_bands: Vec<(Price, Price)>,
-    /// Its phase.
-    pub phase: Phase,
-    /// The condition that Market Services last declared.
-    pub condition: Condition,
+    /// Its phase, unless that is one that a later version added.
+    pub phase: Option<Phase>,
+    /// The condition that Market Services last declared, unless a later version added it.
+    pub condition: Option<Condition>,
     /// The trading day's published lots in each kind of trade off the book.
     pub facility_volumes: BTreeMap<TradeKind, FacilityVolume>,
 }
@@ -116,7 +116,7 @@ impl Market {
                 instruments.get_mut(&it.instrument)?.indicative = it.price.zip(Some(it.volume));
             }
             FeedMessage::ProductDefined(definition) => {
-                let (phase, condition) = (Phase::default(), Condition::default());
+                let (phase, condition) = (Some(Phase::default()), Some(Condition::default()));
                 let new = Product {
                     definition,
                     tick_bands: Vec::new(),
@@ -150,7 +150,7 @@ impl Market {
             FeedMessage::ConditionDeclared(it) => products.get_mut(&it.product)?.condition = it.condition,
             FeedMessage::FacilityVolume(it) => {
                 let volumes = &mut products.get_mut(&it.product)?.facility_volumes;
-                volumes.insert(it.kind, it);
+                volumes.insert(it.kind?, it);
                 volumes.retain(|_, total| total.day == it.day && total.volume > 0);
             }
             FeedMessage::DayStarted(it) => {
@@ -202,7 +202,7 @@ fn untraded(listing: &InstrumentListed) -> Statistics {
 }
 
 fn count(today: &mut Statistics, trade: &TradePrinted) {
-    if !trade.kind.is_on_book() {
+    if !trade.kind.is_some_and(TradeKind::is_on_book) {
         return;
     }
     (today.time, today.volume, today.trades) =

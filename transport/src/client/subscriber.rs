@@ -15,7 +15,9 @@ use super::{
 };
 use crate::{
     net::{MAX_DATAGRAM, MulticastReceiver},
-    wire::{ChannelInfo, FeedControl, FeedMessage, Frame, Message, RecoveryFault, SnapshotRequest},
+    wire::{
+        ChannelInfo, DecodeError, FeedControl, FeedMessage, Frame, Message, RecoveryFault, SnapshotRequest,
+    },
 };
 
 /// How long the other line has to fill a gap.
@@ -224,8 +226,8 @@ impl Service {
         let (mut taken, mut is_lost) = (0, false);
         while let Some(first) = Frame::first(&self.input[taken..])? {
             let mut length = first.bytes().len();
-            match FeedControl::decode(first)? {
-                FeedControl::Packet(packet) => {
+            match FeedControl::decode(first) {
+                Ok(FeedControl::Packet(packet)) => {
                     let frames = Frame::all(&self.input[taken + length..]).take(packet.count.into());
                     if frames.clone().count() < packet.count.into() {
                         break;
@@ -238,10 +240,13 @@ impl Service {
                         Want::Messages(it) => end >= it.from + u64::from(it.count),
                     });
                 }
-                FeedControl::ChannelInfo(channel) => self.channel = Some(channel),
-                FeedControl::RecoveryRefused(refused) => {
+                Ok(FeedControl::ChannelInfo(channel)) => self.channel = Some(channel),
+                Ok(FeedControl::RecoveryRefused(refused)) => {
                     (self.asked, is_lost) = (None, refused.reason != RecoveryFault::TooNew);
                 }
+                // A later version of the schema may add messages.
+                Err(DecodeError::UnknownTemplate(_)) => {}
+                Err(error) => return Err(error.into()),
             }
             taken += length;
         }

@@ -27,7 +27,7 @@ impl FeedMessage {
                 IndicativeOpening { time, instrument, price, volume: volume.unwrap_or(0) }.into()
             }
             Event::ProductDefined { product, name, kind, market, currency } => {
-                ProductDefined { time, product, name, kind, market, currency }.into()
+                ProductDefined { time, product, name, kind: Some(kind), market, currency }.into()
             }
             Event::TickBand { product, from, tick } => TickBand { time, product, from, tick }.into(),
             Event::Listed(ref listing) => listed(time, listing).into(),
@@ -38,24 +38,29 @@ impl FeedMessage {
                 StrategyHedge { time, strategy, delta, price }.into()
             }
             Event::Delisted { instrument } => InstrumentDelisted { time, instrument }.into(),
-            Event::Phase { product, phase } => PhaseChanged { time, product, phase }.into(),
+            Event::Phase { product, phase } => PhaseChanged { time, product, phase: Some(phase) }.into(),
             Event::DayStarted { product, day } => DayStarted { time, product, day }.into(),
             Event::DayClosed { product, day } => DayClosed { time, product, day }.into(),
-            Event::Rescheduled { product, step, at } => Rescheduled { time, product, step, at }.into(),
-            Event::Declared { product, condition } => ConditionDeclared { time, product, condition }.into(),
+            Event::Rescheduled { product, step, at } => {
+                Rescheduled { time, product, step: Some(step), at }.into()
+            }
+            Event::Declared { product, condition } => {
+                ConditionDeclared { time, product, condition: Some(condition) }.into()
+            }
             Event::Relaxed { product, member: None, limit, relief } => {
                 let factor = match relief {
                     Relief::Widened(factor) => Some(factor),
                     Relief::Lifted => None,
                     _ => Some(Ratio::ONE),
                 };
-                LimitsRelaxed { time, product, limit, factor }.into()
+                LimitsRelaxed { time, product, limit: Some(limit), factor }.into()
             }
             Event::Underlying { instrument, price, official } => {
                 UnderlyingPrice { time, instrument, price, official }.into()
             }
             Event::Settlement { instrument, day, price, stage, basis } => {
-                SettlementPrice { time, instrument, day, price, stage, basis }.into()
+                SettlementPrice { time, instrument, day, price, stage: Some(stage), basis: Some(basis) }
+                    .into()
             }
             Event::ClosingPrice { instrument, day, price } => {
                 ClosingPrice { time, instrument, day, price }.into()
@@ -75,7 +80,7 @@ fn printed(time: Timestamp, trade: &Trade) -> Option<TradePrinted> {
         _ => return None,
     };
     let Trade { id: trade, execution, instrument, lots, kind, part: role, aggressor, .. } = *trade;
-    Some(TradePrinted { time, trade, execution, instrument, price, lots, kind, role, aggressor })
+    Some(TradePrinted { time, trade, execution, instrument, price, lots, kind: Some(kind), role, aggressor })
 }
 
 pub(super) fn listed(time: Timestamp, listing: &Listing) -> InstrumentListed {

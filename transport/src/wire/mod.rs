@@ -1,6 +1,7 @@
 //! The messages of order entry and the feed, and their translation to and from the engine's terms.
 //!
-//! The message structs and their codecs are generated from `schema/outcry.xml`.
+//! The message structs and their codecs are generated from `schema/outcry.xml`. What the venue sends
+//! may gain fields. To send a request, give the engine's form of it to [`encode_request`].
 
 mod audit;
 mod frame;
@@ -19,9 +20,12 @@ pub use codecs::*;
 pub use frame::{DecodeError, Frame, MAX_FRAME, Message};
 pub(crate) use group::Fixed;
 pub use group::Group;
+#[doc(hidden)]
 pub use inbound::Inbound;
 use outcry_engine::Text;
-pub use record::{Cause, Record, ReportNumber};
+pub use record::ReportNumber;
+#[doc(hidden)]
+pub use record::{Cause, Record};
 pub use requests::{EncodeError, encode_request};
 
 mod codecs {
@@ -37,8 +41,10 @@ mod codecs {
 /// The SBE schema.
 pub const SCHEMA: &str = include_str!("../../schema/outcry.xml");
 /// A Wireshark dissector, in Lua.
+#[doc(hidden)]
 pub const DISSECTOR: &str = include_str!(concat!(env!("OUT_DIR"), "/outcry.lua"));
 /// The field table of every message, in Markdown.
+#[doc(hidden)]
 pub const MANUAL: &str = include_str!(concat!(env!("OUT_DIR"), "/messages.md"));
 
 /// The most partitions that one node serves.

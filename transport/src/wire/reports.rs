@@ -41,16 +41,18 @@ macro_rules! about {
 pub(super) fn report(event: &Event, seat: usize, header: ReportHeader) -> Option<Report> {
     Some(match *event {
         Event::Accepted { order, price, lots, lifetime, account } => {
-            let ((time_in_force, until), order_type, price) =
-                (TimeInForce::of(lifetime), price.into(), price.limit());
+            let (time_in_force, until) = TimeInForce::of(lifetime);
+            let (time_in_force, account) = (Some(time_in_force), Some(account));
+            let (order_type, price) = (Some(price.into()), price.limit());
             about!(order, OrderAccepted { header, order_type, price, lots, time_in_force, until, account })
         }
         Event::Amended { order, price, open, filled, lifetime, requeued } => {
-            let ((time_in_force, until), price) = (TimeInForce::of(lifetime), price.limit());
+            let (time_in_force, until) = TimeInForce::of(lifetime);
+            let (time_in_force, price) = (Some(time_in_force), price.limit());
             about!(order, OrderAmended { header, price, open, filled, time_in_force, until, requeued })
         }
         Event::Cancelled { order, open, filled, reason } => {
-            about!(order, OrderCancelled { header, open, filled, reason })
+            about!(order, OrderCancelled { header, open, filled, reason: Some(reason) })
         }
         Event::Triggered { order } => about!(order, OrderTriggered { header }),
         Event::Converted { order, price, open } => about!(order, OrderConverted { header, price, open }),
@@ -92,11 +94,11 @@ fn fill(trade: &Trade, side: Side, header: ReportHeader) -> Option<Fill> {
         open: party.open,
         filled: party.filled,
         day: trade.day,
-        kind: trade.kind,
+        kind: Some(trade.kind),
         role: trade.part,
         is_leg: party.leg,
         is_aggressor: trade.aggressor == Some(side),
-        account: party.account,
+        account: Some(party.account),
     })
 }
 

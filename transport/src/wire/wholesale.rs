@@ -147,14 +147,28 @@ pub(super) fn readers(event: &Event) -> [Option<TraderId>; READERS] {
 
 pub(super) fn report(event: &Event, seat: usize, header: ReportHeader) -> Option<Report> {
     Some(match *event {
-        Event::Held { client, report, doubt, .. } => ReportHeld { header, client, report, doubt }.into(),
+        Event::Held { client, report, doubt, .. } => {
+            ReportHeld { header, client, report, doubt: Some(doubt) }.into()
+        }
         Event::FlexContract { ref listing, exercise, delivery, .. } => {
             let InstrumentListed { instrument, product, name, expiry, right, strike, .. } =
                 listed(header.time, listing);
-            FlexContract { header, instrument, product, name, expiry, right, strike, exercise, delivery }
-                .into()
+            FlexContract {
+                header,
+                instrument,
+                product,
+                name,
+                expiry,
+                right,
+                strike,
+                exercise,
+                delivery: Some(delivery),
+            }
+            .into()
         }
-        Event::Consent { trade, lots, stage, .. } => ConsentStatus { header, trade, lots, stage }.into(),
+        Event::Consent { trade, lots, stage, .. } => {
+            ConsentStatus { header, trade, lots, stage: Some(stage) }.into()
+        }
         Event::CrossAnnounced { client, cross, instrument, until, .. } => {
             CrossStarted { header, client, cross, instrument, until }.into()
         }
@@ -183,20 +197,20 @@ pub(super) fn market_data(time: Timestamp, event: &Event) -> Option<FeedMessage>
         }
         Event::CrossEnded { cross, instrument } => CrossEnded { time, cross, instrument }.into(),
         Event::Published { trade, instrument, kind, price, lots, executed } => {
-            DeferredTrade { time, trade, instrument, price, lots, kind, executed }.into()
+            DeferredTrade { time, trade, instrument, price, lots, kind: Some(kind), executed }.into()
         }
         Event::FlexTerms { instrument, exercise, delivery, twin } => {
-            FlexTerms { time, instrument, exercise, delivery, twin }.into()
+            FlexTerms { time, instrument, exercise, delivery: Some(delivery), twin }.into()
         }
         Event::Volume { product, day, kind, lots: volume, closing } => {
-            FacilityVolume { time, product, day, kind, volume, closing }.into()
+            FacilityVolume { time, product, day, kind: Some(kind), volume, closing }.into()
         }
         Event::Corrected { instrument, open, high, low, last, volume, trades } => {
             Statistics { time, instrument, open, high, low, last, volume, trades }.into()
         }
         Event::Invalidated(Invalidation { publication: Publication::Deferred, .. }) => return None,
         Event::Invalidated(Invalidation { trade, instrument, lots, left, kind, part: role, .. }) => {
-            TradeInvalidated { time, trade, instrument, lots, left, kind, role }.into()
+            TradeInvalidated { time, trade, instrument, lots, left, kind: Some(kind), role }.into()
         }
         _ => return None,
     })

@@ -1,6 +1,9 @@
 //! The codecs, and their agreement with the engine's types.
 
-use std::collections::BTreeSet;
+use std::{
+    collections::BTreeSet,
+    time::{Duration, Instant},
+};
 
 use bumpalo::Bump;
 use outcry_engine::{
@@ -8,9 +11,12 @@ use outcry_engine::{
     Publication, Reject, Side, Timestamp, Trade, TradeId, TradeKind,
     wholesale::{self, Invalidation, Refusal},
 };
-use outcry_transport::wire::{
-    self, Cause, DecodeError, EncodeError, FeedMessage, Frame, Message, Record, RejectReason, Report,
-    Request, encode_request,
+use outcry_transport::{
+    client::Conversation,
+    wire::{
+        self, Cause, DecodeError, EncodeError, FeedMessage, Frame, Message, Record, RejectReason, Report,
+        Request, encode_request,
+    },
 };
 use serde::de::DeserializeOwned;
 
@@ -276,6 +282,58 @@ fn the_market_learns_only_what_a_trade_may_publish() {
             ]
         );
     }
+}
+
+/// Each frame has a value in every enumeration that no version has yet, and is longer.
+#[test]
+fn a_member_reads_the_messages_of_a_later_version() {
+    let later = |message: &dyn Message| {
+        let mut frame = resized(&message.to_frame(), 5);
+        let heading = format!("({})", Frame::all(&frame).next().unwrap().template());
+        let table = wire::MANUAL.split("### ").find(|it| it.lines().next().unwrap().ends_with(&heading));
+        for row in table.unwrap().lines().map(|row| row.split('|').map(str::trim).collect::<Vec<_>>()) {
+            let [_, offset, _, of, ..] = row[..] else { continue };
+            let name = of.trim_start_matches('[').split(']').next().unwrap();
+            let is_complete = ["Boolean", "Part", "Right", "Side"].iter().any(|it| name.ends_with(it));
+            if wire::SCHEMA.contains(&format!("<enum name=\"{name}\"")) && !is_complete {
+                frame[14 + offset.parse::<usize>().unwrap()] = 250;
+            }
+        }
+        frame
+    };
+    let now = Instant::now();
+    let mut member = Conversation::new(trader("AAA"), "", Duration::from_secs(1), now).unwrap();
+    let (mut fills, mut cancellations, mut phases, mut kinds) = (0, 0, 0, BTreeSet::new());
+    let wholesale = invent(10_000).map(Event::Wholesale);
+    let events = invent::<Event>(10_000).chain(wholesale);
+    let is_new = |event: &Event| kinds.insert(format!("{event:?}").split(' ').next().unwrap().to_owned());
+    for event in events.filter(is_new).chain([Event::Trade(trade(Publication::Full))]) {
+        let record = record(std::slice::from_ref(&event));
+        record.reports(0, |_, sent| {
+            member.receive(&later(&sent), now).unwrap();
+            match (sent, member.next_report().unwrap()) {
+                (Report::Fill(sent), Report::Fill(read)) => {
+                    assert_eq!((read.kind, read.lots, read.price), (None, sent.lots, sent.price));
+                    fills += 1;
+                }
+                (Report::OrderCancelled(sent), Report::OrderCancelled(read)) => {
+                    assert_eq!((read.reason, read.client), (None, sent.client));
+                    cancellations += 1;
+                }
+                (_, Report::Rejected(read)) => assert_eq!(read.reason, RejectReason::Other),
+                (_, read) => assert_eq!(read.header(), sent.header()),
+            }
+        });
+        for frame in record.feed().map(|message| later(&message)) {
+            if let FeedMessage::PhaseChanged(read) =
+                FeedMessage::decode(Frame::all(&frame).next().unwrap()).unwrap()
+            {
+                assert_eq!(read.phase, None);
+                phases += 1;
+            }
+        }
+    }
+    assert!(fills > 0 && cancellations > 0 && phases > 0);
 }
 
 #[test]

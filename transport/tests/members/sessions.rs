@@ -12,7 +12,7 @@ use outcry_transport::{
     client::{Client, Error},
     net::Backend,
     wire::{
-        DisconnectReason as Why, Done, Heartbeat, MAX_FRAME, Message, MessageFault, RejectReason, Report,
+        DisconnectReason as Why, Heartbeat, MAX_FRAME, Message, MessageFault, RejectReason, Report,
         ReportNumber, SessionReply, encode_request,
     },
 };
@@ -77,7 +77,7 @@ fn two_traders_trade_and_see_only_their_own_side(setup: Setup) {
         (sold.client.0, sold.trade, sold.open, sold.header.request),
         (7, bought.trade, Lots::new(6), 0)
     );
-    assert_eq!((cancelled.open, cancelled.reason), (Lots::new(6), CancelReason::Logout));
+    assert_eq!((cancelled.open, cancelled.reason), (Lots::new(6), Some(CancelReason::Logout)));
 }
 
 fn frames_may_be_split_or_run_together(setup: Setup) {
@@ -139,12 +139,12 @@ fn a_bad_message_is_rejected_and_the_session_goes_on(setup: Setup) {
     };
     let mut elsewhere = Vec::new();
     encode_request(0, 5, &bid, &mut elsewhere).unwrap();
-    let header = venue.client("BBB").call(PARTITION, &bid).unwrap()[0].header();
+    let report = venue.client("BBB").call(PARTITION, &bid).unwrap()[0];
     for (bytes, reason, number, words) in [
         (changed(36, 9), MessageFault::BadField, 5, "field side"),
         (changed(6, 12), MessageFault::TooShort, 5, "block length 12"),
         (changed(8, 199), MessageFault::UnknownTemplate, 5, "template id 199"),
-        (Done { header }.to_frame(), MessageFault::UnknownTemplate, 0, "template id 209"),
+        (report.to_frame(), MessageFault::UnknownTemplate, 0, "template id 200"),
         (elsewhere, MessageFault::UnknownPartition, 5, "partition 0"),
         (logon("BBB", 1000, None), MessageFault::Unexpected, 0, "already logged on"),
     ] {
@@ -180,7 +180,7 @@ fn silence_ends_a_session_and_cancels_its_orders(setup: Setup) {
     let [Report::OrderAccepted(_), Report::OrderCancelled(cancelled)] = reports[..] else {
         panic!("{reports:?}")
     };
-    assert_eq!(cancelled.reason, CancelReason::Logout);
+    assert_eq!(cancelled.reason, Some(CancelReason::Logout));
 }
 
 fn a_logon_fetches_the_gap_and_a_repeat_is_refused(setup: Setup) {
@@ -296,7 +296,7 @@ fn a_client_moves_to_the_node_that_took_over(setup: Setup) {
     let [Report::OrderCancelled(cancelled), Report::OrderAccepted(accepted)] = reports[..] else {
         panic!("{reports:?}")
     };
-    assert_eq!((cancelled.reason, accepted.client.0), (CancelReason::HostFailure, 2));
+    assert_eq!((cancelled.reason, accepted.client.0), (Some(CancelReason::HostFailure), 2));
 }
 
 /// Every report that the journal holds for a trader.
