@@ -1,6 +1,10 @@
 //! `outcry run`, as a user meets it.
 
-use assert_cmd::Command;
+use std::{
+    io::{Seek, Write},
+    process::Command,
+};
+
 use outcry::text::Text;
 use serde_json::{Value, json};
 
@@ -15,8 +19,9 @@ const TWO_TRADES: &str = "AAA sell a1 MAR 4 @ 7501\nAAA sell a2 MAR 4 @ 7501.5\n
 /// The exit code, standard output and standard error.
 fn run(options: &[&str], script: impl Into<Vec<u8>>) -> (i32, String, String) {
     let mut command = Command::new(env!("CARGO_BIN_EXE_outcry"));
-    let output =
-        command.args(["run", "-", "--orders=100"]).args(options).write_stdin(script).output().unwrap();
+    let mut input = tempfile::tempfile().unwrap();
+    input.write_all(&script.into()).and_then(|()| input.rewind()).unwrap();
+    let output = command.args(["run", "-", "--orders=100"]).args(options).stdin(input).output().unwrap();
     let text = |bytes| String::from_utf8(bytes).unwrap();
     (output.status.code().unwrap(), text(output.stdout), text(output.stderr))
 }
