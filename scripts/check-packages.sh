@@ -12,7 +12,10 @@ trap 'rm -rf "$away" "$scratch"' EXIT
 chmod 755 "$away"
 
 demo() {
-  (cd "$away" && "$@" demo --seconds 3 --json) | tail -1 | tee /dev/stderr | grep -qE '"trades":[1-9]'
+  local last
+  last=$(cd "$away" && "$@" demo --seconds 3 --json | tail -1)
+  echo "$last"
+  [[ $last =~ \"trades\":[1-9] ]]
 }
 
 echo "cargo install"

@@ -48,7 +48,7 @@ class Member:
 
     def __init__(self, venue, trader):
         host, port = venue.address("fix")
-        store = venue.folder / f"quickfix-{trader['id']}"
+        self.store = store = venue.folder / f"quickfix-{trader['id']}"
         settings = store.with_suffix(".cfg")
         settings.write_text(SETTINGS.format(host=host, port=port, store=store, prefix=sys.prefix, trader=trader["id"]))
         command = [sys.executable, Path(__file__).with_name("initiator.py"), settings, trader["password"]]
@@ -62,9 +62,18 @@ class Member:
         assert line.startswith(state), f"expected {state}, got {line}"
         return line
 
+    def wait_until_counted(self):
+        """Until the store, which ends with the number that it expects next, is past the last message."""
+        last = int(self.last.split("|34=")[1].split("|")[0])
+        for _ in range(10 * PATIENCE):
+            if int(next(self.store.glob("*.seqnums")).read_text().split(":")[1]) > last:
+                return
+            time.sleep(0.1)
+        raise AssertionError(f"QuickFIX never counted message {last}")
+
     def expect(self, *answers):
         for answer in answers:
-            line = self.until("message")
+            self.last = line = self.until("message")
             assert all(f"|{field}|" in line for field in answer.split("|")), f"no {answer} in {line}"
             kinds.add(line.split("|35=")[1].split("|")[0])
 
@@ -84,7 +93,7 @@ def trade_and_recover(venue):
     member.call("35=F|11=d|41=c|55=IDX-MAR|54=1|60=NOW", "11=d|41=c|150=4")
     member.call("35=D|11=e|55=IDX-MAR|54=1|60=NOW|38=1|40=4|44=111|99=110", "11=e|150=0")
     # QuickFIX counts a message after it has handed it over; a kill in between would show it again.
-    time.sleep(0.5)
+    member.wait_until_counted()
     member.process.kill()
     venue.wait_for_logout("AAA")
     venue.over_sbe("BBB buy b2 IDX-MAR 4 @ 102")

@@ -6,6 +6,7 @@ use std::{
     os::unix::process::CommandExt,
     path::{Path, PathBuf},
     process::{Child, Command, Stdio},
+    sync::atomic::{AtomicU32, Ordering::Relaxed},
     thread,
 };
 
@@ -19,6 +20,17 @@ use rustix::process::{Pid, Signal, kill_process, set_parent_process_death_signal
 use tempfile::TempDir;
 
 use crate::support::{Outcome, PATIENCE, Site, eventually, outcry, run};
+
+/// The first of enough ports for three nodes. A port is unbound while its process is down or a standby, so no
+/// two tests may draw the same, and all lie below those that the kernel hands out.
+fn own_ports() -> u16 {
+    const SPAN: u32 = 150;
+    const BLOCKS: u32 = 140;
+    static DRAWN: AtomicU32 = AtomicU32::new(0);
+    let draw = |_| 10_000 + (std::process::id() * 61 + DRAWN.fetch_add(1, Relaxed)) % BLOCKS * SPAN;
+    let is_free = |port| TcpListener::bind(("127.0.0.1", port as u16)).is_ok();
+    (0..BLOCKS).map(draw).find(|&first| (first..first + SPAN).all(is_free)).expect("ports are free") as u16
+}
 
 /// Dropping it kills the process, as does the end of the thread that started it.
 pub struct Process(Child);
@@ -56,8 +68,8 @@ pub struct Etcd {
 
 impl Etcd {
     pub fn new() -> Self {
-        let listeners = [(); 2].map(|()| TcpListener::bind("127.0.0.1:0").unwrap());
-        let [url, peer] = listeners.map(|listener| format!("http://{}", listener.local_addr().unwrap()));
+        let first = own_ports();
+        let [url, peer] = [first, first + 1].map(|port| format!("http://127.0.0.1:{port}"));
         let mut etcd = Self { url, peer, process: None, folder: TempDir::new().unwrap() };
         etcd.start();
         etcd
@@ -97,8 +109,9 @@ impl Rig {
         let folder = TempDir::new().unwrap();
         let standbys = (1..nodes).map(|node| folder.path().join(format!("node-{node}")));
         let dirs: Vec<_> = [site.path().to_owned()].into_iter().chain(standbys).collect();
+        let formation = Formation { port: Some(own_ports()), ..formation.clone() };
         let config =
-            cluster::form(&dirs.iter().map(PathBuf::as_path).collect::<Vec<_>>(), formation).unwrap();
+            cluster::form(&dirs.iter().map(PathBuf::as_path).collect::<Vec<_>>(), &formation).unwrap();
         Self { site, nodes: dirs.iter().map(|_| None).collect(), dirs, config, folder }
     }
 

@@ -96,7 +96,7 @@ fn a_trader_has_one_session_over_both_protocols() {
     let mut wrong = Peer::connect(&site, &server, "AAA");
     wrong.send("35=A|98=0|108=30|553=AAA|554=not-the-password");
     assert_eq!(wrong.receive(), None);
-    assert!(server.log().contains("Password (554) is wrong") && !server.log().contains("not-the-password"));
+    assert!(!server.await_log("Password (554) is wrong").contains("not-the-password"));
 
     let mut fix = Peer::resume(&site, &server, "AAA", 0, "35=A|34=1");
     assert!(Client::connect(server.login("AAA")).is_err());

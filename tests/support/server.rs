@@ -62,6 +62,12 @@ impl Server {
         fs::read_to_string(self.log.path()).unwrap()
     }
 
+    /// The log, in whole lines, once it has these words. Its threads do not keep step with members.
+    #[track_caller]
+    pub fn await_log(&self, words: &str) -> String {
+        eventually(words, || Some(self.log()).filter(|log| log.contains(words) && log.ends_with('\n')))
+    }
+
     pub fn signal(&self, signal: Signal) {
         kill_process(Pid::from_child(&self.child), signal).unwrap();
     }

@@ -136,8 +136,8 @@ fn metrics_count_what_happened_and_logs_are_json() {
         let metrics = server.remote().get("/metrics").unwrap();
         wanted.iter().all(|wanted| metrics.lines().any(|line| line == *wanted)).then_some(())
     });
-    let lines: Vec<serde_json::Value> =
-        server.log().lines().map(|line| serde_json::from_str(line).unwrap()).collect();
+    let log = server.await_log("logged on");
+    let lines: Vec<serde_json::Value> = log.lines().map(|line| serde_json::from_str(line).unwrap()).collect();
     assert!(lines.iter().any(|line| line["message"] == "logged on" && line["trader"] == "AAA"));
 }
 

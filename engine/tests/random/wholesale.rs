@@ -1,5 +1,6 @@
 //! Crosses, reports and invalidations, sound and unsound, among all the other commands.
 
+use std::sync::LazyLock;
 use std::{cell::RefCell, collections::BTreeMap, time::Duration};
 
 use fastrand::Rng;
@@ -15,26 +16,18 @@ use crate::{
     rig::{Rig, operator},
 };
 
-const KINDS: [TradeKind; 11] = [
-    GuaranteedCross,
-    RequestForCross,
-    Basis,
-    ExchangeForSwap,
-    ExchangeOfOptions,
-    AssetAllocation,
-    AgainstActuals,
-    LargeInScale,
-    Ssti,
-    Flex,
-    Prof,
-];
+/// Every facility, so that a new one is tried too.
+static KINDS: LazyLock<Vec<TradeKind>> = LazyLock::new(|| {
+    let kinds = (0..).map_while(|index| postcard::from_bytes::<TradeKind>(&[index]).ok());
+    kinds.filter(|kind| !kind.is_on_book()).collect()
+});
 
 fn switch_on(rig: &mut Rig, random: &mut Rng) {
     for name in ["FUT", "OPT"] {
         let mut added =
             vec![w::Setting::TwoDayDeferral(true), w::Setting::CrossPeriod(Duration::from_secs(40))];
         added.push(w::Setting::CrossShare(Ratio::from_units(40_000_000)));
-        for kind in KINDS {
+        for &kind in &*KINDS {
             added.extend([w::Setting::DeferFrom(kind, Lots::ONE), w::Setting::Range(kind, Range::Ticks(2))]);
         }
         added.extend(
@@ -279,7 +272,7 @@ fn every_order_ends_every_deferral_is_published_and_statistics_are_those_of_what
             .into_iter()
             .for_each(|(what, count)| *seen.borrow_mut().entry(what).or_default() += count);
     });
-    let wanted = KINDS.map(|kind| format!("{kind:?}")).into_iter();
+    let wanted = KINDS.iter().map(|kind| format!("{kind:?}"));
     for what in wanted.chain(["published", "consent true", "consent false"].map(String::from)) {
         assert!(seen.borrow().contains_key(&what), "the flow never had {what}: {seen:?}");
     }
