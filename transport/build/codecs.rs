@@ -29,8 +29,10 @@ pub fn generate(schema: &Schema) -> String {
             Kind::Integer { .. } | Kind::Text { .. } => continue,
         };
     }
-    code.extend(schema.messages.iter().map(message));
-    code.extend(FAMILIES.iter().map(|of| family(of, &schema.family(of).collect::<Vec<_>>())));
+    for of in &FAMILIES {
+        code.extend(schema.family(of).map(|block| message(of, block)));
+        code += &family(of, &schema.family(of).collect::<Vec<_>>());
+    }
     code
 }
 
@@ -86,9 +88,14 @@ fn layout(name: &str, fields: &[Field]) -> String {
     )
 }
 
-fn message(block: &Block) -> String {
-    let Block { name, description, id, fields, groups, from_venue } = block;
-    let standing = if *from_venue { "#[non_exhaustive]" } else { "#[doc(hidden)]" };
+/// `Conversation` writes all that a member sends for order entry, so those structs are free to gain fields.
+fn hidden(family: &Family) -> &'static str {
+    if matches!(family.name, "SessionRequest" | "Request") { "#[doc(hidden)]" } else { "" }
+}
+
+fn message(family: &Family, block: &Block) -> String {
+    let Block { name, description, id, fields, groups } = block;
+    let standing = if family.from_venue { "#[non_exhaustive]" } else { hidden(family) };
     let entry = |group: &Block| format!("{name}{}", pascal(group.name.trim_end_matches('s')));
     let entries =
         each(groups, |group| standing.to_owned() + &fixed(&entry(group), &group.description, &group.fields));
@@ -132,8 +139,8 @@ fn message(block: &Block) -> String {
 }
 
 fn family(family: &Family, messages: &[&Block]) -> String {
-    let Family { name, title, ids, from_venue } = family;
-    let hidden = if *from_venue { "" } else { "#[doc(hidden)]" };
+    let Family { name, title, ids, .. } = family;
+    let hidden = hidden(family);
     let lifetime = |block: &Block| if block.groups.is_empty() { "" } else { "<'a>" };
     let named = messages.iter().map(|block| lifetime(block)).max().unwrap_or_default();
     let (elided, frame) = if named.is_empty() { ("", "<'_>") } else { ("<'_>", named) };

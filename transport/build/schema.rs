@@ -51,7 +51,6 @@ pub struct Block {
     pub id: u16,
     pub fields: Vec<Field>,
     pub groups: Vec<Block>,
-    pub from_venue: bool,
 }
 
 /// The messages that travel one way on one kind of connection.
@@ -200,14 +199,7 @@ fn parse_block(node: Node, types: &[Rc<Type>], from_venue: bool) -> Block {
     let length = size_of_fields(&fields);
     assert!(number::<usize>(node, "blockLength") == length, "the blockLength of {} is {length}", name(node));
     let groups = children(node, "group").map(|node| parse_block(node, types, from_venue)).collect();
-    Block {
-        name: name(node),
-        description: description(node),
-        id: number(node, "id"),
-        fields,
-        groups,
-        from_venue,
-    }
+    Block { name: name(node), description: description(node), id: number(node, "id"), fields, groups }
 }
 
 fn children<'a, 'x>(node: Node<'a, 'x>, tag: &'a str) -> impl Iterator<Item = Node<'a, 'x>> {
