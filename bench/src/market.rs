@@ -40,7 +40,7 @@ impl Market {
         Ok(market)
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn apply(&mut self, command: &Command) {
         self.events.clear();
         self.now = self.now + Duration::from_micros(1);

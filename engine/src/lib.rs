@@ -3,7 +3,7 @@
 //! [`Engine::apply`] takes a time and a [`Command`], and gives [`Event`]s. It does no I/O, and has no
 //! clock, thread, randomness or floating point. Each folder of the source is a topic of the rulebook.
 
-#![forbid(unsafe_code)]
+#![deny(unsafe_code)]
 
 mod allocation;
 mod auction;

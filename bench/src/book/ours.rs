@@ -51,7 +51,7 @@ impl Contender for Ours {
         self.market.engine.prefetch(commands.iter().map(Upcoming::of));
     }
 
-    #[inline]
+    #[inline(always)]
     fn execute(&mut self, command: &Command) {
         self.market.apply(command);
         std::hint::black_box(&self.market.events);

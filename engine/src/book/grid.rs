@@ -20,6 +20,16 @@ impl Grid {
         Self { tick, inverse, largest: (i64::MAX / odd) as u64, twos }
     }
 
+    pub fn tick(&self) -> Price {
+        self.tick
+    }
+
+    /// Exact if `price` is a whole number of ticks above `base`, and otherwise more than any two prices are apart.
+    #[inline(always)]
+    pub fn ticks_between(&self, base: Price, price: Price) -> u64 {
+        (price.units().wrapping_sub(base.units()).wrapping_mul(self.inverse) as u64).rotate_right(self.twos)
+    }
+
     #[inline]
     pub fn holds(&self, price: Price) -> bool {
         price.units().trailing_zeros() >= self.twos && self.ticks(price).unsigned_abs() <= self.largest
@@ -49,6 +59,9 @@ mod tests {
             let price = random.i64(-most..=most) * tick + random.i64(0..2) * random.i64(0..tick);
             let (grid, value) = (Grid::new(Price::from_units(tick)), Price::from_units(price));
             assert_eq!(grid.holds(value), price % tick == 0, "{price} by {tick}");
+            let above = grid.ticks_between(Price::from_units(-most * tick), value);
+            assert_eq!(above <= 2 * most as u64, price % tick == 0, "{price} by {tick}");
+            assert!(price % tick != 0 || above as i64 == price / tick + most, "{price} by {tick}");
             assert!(price % tick != 0 || grid.ticks(value) == price / tick, "{price} by {tick}");
         }
     }

@@ -3,12 +3,15 @@
 use std::ops::{Index, IndexMut};
 
 use super::{
-    Slot, touch,
+    Queue, Slot, Table,
+    table::Place,
     trie::{Link, Tries},
 };
+use crate::{InstrumentId, Side};
 
 /// Levels to a page.
 const PAGE: u32 = 16;
+const SHORTCUTS: usize = 4096;
 /// Makes keys positive, and puts zero far from where the trie's digits roll over.
 const BIAS: i64 = 0x0820_8208_2082_0820 << 2 | 0x100;
 
@@ -24,6 +27,13 @@ pub(crate) struct Level {
 /// Level 0 is always empty.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub(super) struct LevelId(u32);
+
+impl Place for LevelId {
+    #[inline(always)]
+    fn place(self) -> usize {
+        self.0 as usize
+    }
+}
 
 #[derive(Clone, Copy)]
 pub(super) struct Ladder {
@@ -61,22 +71,45 @@ impl Ladder {
     }
 }
 
+/// Tells a ladder from all others that have orders.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub(super) struct LadderName(u32);
+
+impl LadderName {
+    /// Never the default, since no instrument has index 0.
+    #[inline(always)]
+    pub fn of(instrument: InstrumentId, queue: Queue, side: Side) -> Self {
+        Self(instrument.index() as u32 * 8 + queue as u32 * 2 + side as u32)
+    }
+}
+
+/// A page that was found lately, which spares the next order for it a walk down the trie.
+#[derive(Clone, Copy, Default)]
+struct Shortcut {
+    number: u64,
+    ladder: LadderName,
+    page: u32,
+}
+
 /// The memory of every ladder.
 pub(super) struct Ladders {
     tries: Tries,
-    levels: Vec<Level>,
+    levels: Table<LevelId, Level>,
+    shortcuts: Box<[Shortcut; SHORTCUTS]>,
 }
 
 impl Ladders {
     pub fn new(pages: u32) -> Self {
-        let mut levels = Vec::with_capacity((pages as usize + 1) * PAGE as usize);
-        levels.resize(PAGE as usize, Level::default());
-        Self { tries: Tries::new(pages), levels }
+        Self {
+            tries: Tries::new(pages),
+            levels: Table::new(PAGE as usize, (pages as usize + 1) * PAGE as usize),
+            shortcuts: Box::new([Shortcut::default(); SHORTCUTS]),
+        }
     }
 
     pub fn warm(&mut self) {
         self.tries.warm();
-        touch(&mut self.levels);
+        self.levels.warm(usize::MAX);
     }
 
     pub fn pages(&self) -> u32 {
@@ -99,32 +132,46 @@ impl Ladders {
 
     /// The level for this key, which the caller must leave with an order in it.
     #[inline(always)]
-    pub fn occupy(&mut self, ladder: &mut Ladder, key: i64) -> LevelId {
+    pub fn occupy(&mut self, ladder: &mut Ladder, name: LadderName, key: i64) -> LevelId {
         let (number, place) = split(key);
-        let page = self.tries.entry(&mut ladder.root, number);
+        let known = *self.shortcut(name, number);
+        let page = if known.number == number && known.ladder == name {
+            known.page
+        } else {
+            self.find_page(ladder, name, number)
+        };
         self.tries.pages[page].occupied |= 1 << place;
         let level = LevelId(page * PAGE + place);
-        if level.0 as usize >= self.levels.len() {
-            self.extend();
-        }
         ladder.best = std::hint::select_unpredictable(key < ladder.best_key, level, ladder.best);
         ladder.best_key = ladder.best_key.min(key);
         level
     }
 
+    #[inline(always)]
+    fn shortcut(&mut self, name: LadderName, number: u64) -> &mut Shortcut {
+        // Neighbouring pages stay neighbours, and ladders are spread by the golden ratio.
+        &mut self.shortcuts[(number as usize).wrapping_add(name.0 as usize * 2531) % SHORTCUTS]
+    }
+
     #[cold]
-    fn extend(&mut self) {
-        self.levels.extend([Level::default(); PAGE as usize]);
+    #[inline(never)]
+    fn find_page(&mut self, ladder: &mut Ladder, name: LadderName, number: u64) -> u32 {
+        let page = self.tries.entry(&mut ladder.root, number);
+        self.levels.grow((((page + 1) * PAGE) as usize).saturating_sub(self.levels.len()));
+        *self.shortcut(name, number) = Shortcut { number, ladder: name, page };
+        page
     }
 
     /// Forgets a level that has lost its last order.
-    #[inline]
-    pub fn vacate(&mut self, ladder: &mut Ladder, level: LevelId) {
+    #[cold]
+    #[inline(never)]
+    pub fn vacate(&mut self, ladder: &mut Ladder, name: LadderName, level: LevelId) {
         let page = level.0 / PAGE;
         let occupied = &mut self.tries.pages[page].occupied;
         *occupied &= !(1 << (level.0 % PAGE));
         let emptied = *occupied == 0;
         if emptied {
+            *self.shortcut(name, self.tries.pages[page].number) = Shortcut::default();
             self.tries.remove(&mut ladder.root, page);
         }
         if level == ladder.best {
@@ -168,14 +215,14 @@ impl Index<LevelId> for Ladders {
 
     #[inline]
     fn index(&self, level: LevelId) -> &Level {
-        &self.levels[level.0 as usize]
+        &self.levels[level]
     }
 }
 
 impl IndexMut<LevelId> for Ladders {
     #[inline]
     fn index_mut(&mut self, level: LevelId) -> &mut Level {
-        &mut self.levels[level.0 as usize]
+        &mut self.levels[level]
     }
 }
 
@@ -184,6 +231,8 @@ mod tests {
     use std::collections::BTreeMap;
 
     use super::*;
+
+    const NAME: LadderName = LadderName(8);
 
     #[test]
     fn agrees_with_an_ordered_map_at_every_spread_of_keys() {
@@ -198,14 +247,14 @@ mod tests {
                 assert!(ladders.after(&ladder, key) == next, "seed {seed}, step {step}");
                 match next {
                     Some((key, level)) if random.bool() => {
-                        ladders.vacate(&mut ladder, level);
+                        ladders.vacate(&mut ladder, NAME, level);
                         model.remove(&key);
                     }
-                    _ => drop(model.insert(key, ladders.occupy(&mut ladder, key))),
+                    _ => drop(model.insert(key, ladders.occupy(&mut ladder, NAME, key))),
                 }
                 assert_eq!(ladder.best_key(), model.keys().next().copied(), "seed {seed}, step {step}");
             }
-            model.into_values().for_each(|level| ladders.vacate(&mut ladder, level));
+            model.into_values().for_each(|level| ladders.vacate(&mut ladder, NAME, level));
             assert!(ladder.is_empty() && ladders.pages() == 0, "seed {seed}");
         }
     }

@@ -10,21 +10,23 @@ mod order;
 mod owners;
 mod pool;
 mod prefetch;
+mod table;
 mod trie;
 
 use std::hint::select_unpredictable as select;
 
 pub(crate) use grid::Grid;
+pub(crate) use index::Found;
 use index::Index;
 pub(crate) use ladder::Level;
-use ladder::{Ladder, Ladders};
+use ladder::{Ladder, LadderName, Ladders};
 use order::Extra;
 pub use order::OrderView;
 pub(crate) use order::{Mark, Queue, Resting, Slot};
 use owners::Owners;
-pub(crate) use pool::touch;
 use pool::touch_up_to;
 pub use prefetch::Upcoming;
+use table::Table;
 
 use crate::{ClientOrderId, Lots, Price, Side, TraderId};
 
@@ -73,15 +75,21 @@ impl Book {
         self.ladder(Queue::Limit, side).best_key().map_or(i64::MIN / 2, |key| self.grid.price(-key).units())
     }
 
-    /// Whether a limit order at this price would meet the other side, and whether it would be behind
-    /// the best of its own.
+    /// Whether a side has a limit order at this key or a better one. A bid's key is minus its price in
+    /// ticks, and an offer's its price.
     #[inline(always)]
-    pub fn placing(&self, side: Side, price: Price) -> (bool, bool) {
-        let key = self.key(Queue::Limit, side, price);
-        (
-            self.ladder(Queue::Limit, side.opposite()).reaches(-key),
-            self.ladder(Queue::Limit, side).reaches(key - 1),
-        )
+    pub fn reaches(&self, side: Side, key: i64) -> bool {
+        self.ladder(Queue::Limit, side).reaches(key)
+    }
+
+    #[inline]
+    pub fn is_at_front(&self, order: &Resting) -> bool {
+        self.ladder(order.queue(), order.side()).best() == order.level
+    }
+
+    #[inline]
+    pub fn has_icebergs(&self) -> bool {
+        self.icebergs > 0
     }
 
     #[inline]
@@ -93,7 +101,7 @@ impl Book {
 /// Every resting order of a partition.
 pub(crate) struct Orders {
     /// Slot 0 stands for no order. Links to it may be written, and are never followed.
-    slots: Vec<Resting>,
+    slots: Table<Slot, Resting>,
     /// Beside each slot, and read only where its marks say so.
     extras: Vec<Extra>,
     /// Chained through `next`.
@@ -108,11 +116,10 @@ pub(crate) struct Orders {
 impl Orders {
     pub fn new(capacity: u32, pages: u32) -> Self {
         let reserved = capacity as usize + 1 + owners::MOST_SPARES;
-        let (mut slots, mut extras) = (Vec::with_capacity(reserved), Vec::with_capacity(reserved));
-        slots.push(Resting::default());
+        let mut extras = Vec::with_capacity(reserved);
         extras.push(Extra::default());
         Self {
-            slots,
+            slots: Table::new(1, reserved),
             extras,
             free: Slot::NONE,
             live: 0,
@@ -125,7 +132,7 @@ impl Orders {
 
     pub fn warm(&mut self) {
         let usual = self.capacity as usize + owners::USUAL_SPARES;
-        touch_up_to(&mut self.slots, usual);
+        self.slots.warm(usual);
         touch_up_to(&mut self.extras, usual);
         self.ladders.warm();
         self.index.warm();
@@ -160,25 +167,37 @@ impl Orders {
     #[inline(always)]
     pub fn find(&self, trader: TraderId, client: ClientOrderId) -> Option<Slot> {
         // Traders mostly count upward, which spares new orders the search for a duplicate.
-        (client <= self.owners[trader].highest).then(|| self.index.find(&self.slots, trader, client))?
+        (client <= self.owners[trader].highest).then(|| Some(self.locate(trader, client)?.slot))?
+    }
+
+    #[inline(always)]
+    pub fn locate(&self, trader: TraderId, client: ClientOrderId) -> Option<Found> {
+        self.index.find(&self.slots, trader, client)
     }
 
     /// Puts an order at the back of its queue. There must be room, and its price must be on the grid.
     #[inline(always)]
     pub fn insert(&mut self, book: &mut Book, view: &OrderView) -> Slot {
+        self.insert_at(book, book.key(view.queue(), view.order.side, view.queued_at()), view)
+    }
+
+    /// The same, for a caller that has the price's key.
+    #[inline(always)]
+    pub fn insert_at(&mut self, book: &mut Book, key: i64, view: &OrderView) -> Slot {
         let (queue, side) = (view.queue(), view.order.side);
-        let key = book.key(queue, side, view.queued_at());
-        let id = self.ladders.occupy(&mut book.ladders[queue as usize][side as usize], key);
+        debug_assert_eq!(key, book.key(queue, side, view.queued_at()));
+        let name = LadderName::of(view.order.instrument, queue, side);
+        let id = self.ladders.occupy(&mut book.ladders[queue as usize][side as usize], name, key);
         let slot = self.claim(view.order.trader, view.order.client);
 
         let level = &mut self.ladders[id];
         let ahead = std::mem::replace(&mut level.tail, slot);
         level.head = select(ahead == Slot::NONE, slot, level.head);
         level.volume += u64::from(view.open);
-        self.slots[ahead.index()].next = slot;
+        self.slots[ahead].next = slot;
 
         let chained = self.index.link(view.order.trader, view.order.client, slot);
-        self.slots[slot.index()].fill_in(view, id, ahead, chained);
+        self.slots[slot].fill_in(view, id, ahead, chained);
         if view.has_extra() {
             self.extras[slot.index()] = Extra::of(view);
             book.icebergs += u32::from(view.display.is_some());
@@ -189,16 +208,22 @@ impl Orders {
 
     #[inline(always)]
     pub fn remove(&mut self, book: &mut Book, slot: Slot) {
-        let order = self.slots[slot.index()];
+        self.remove_found(book, self.index.find_slot(&self.slots, slot));
+    }
+
+    /// No order may have come or gone since it was found.
+    #[inline(always)]
+    pub fn remove_found(&mut self, book: &mut Book, found: Found) {
+        let (slot, order) = (found.slot, self[found.slot]);
+        self.index.unlink(&mut self.slots, found);
         self.unqueue(&order);
         let level = &mut self.ladders[order.level];
         level.volume -= u64::from(order.open);
         if level.head == Slot::NONE {
-            self.ladders
-                .vacate(&mut book.ladders[order.queue() as usize][order.side() as usize], order.level);
+            let (queue, side) = (order.queue(), order.side());
+            let name = LadderName::of(order.instrument, queue, side);
+            self.ladders.vacate(&mut book.ladders[queue as usize][side as usize], name, order.level);
         }
-
-        self.index.unlink(&mut self.slots, &order, slot);
         book.icebergs -= u32::from(order.is(Mark::Iceberg));
         self.release(order.trader, slot);
         self.live -= 1;
@@ -206,8 +231,8 @@ impl Orders {
 
     #[inline(always)]
     fn unqueue(&mut self, order: &Resting) {
-        self.slots[order.ahead.index()].next = order.next;
-        self.slots[order.next.index()].ahead = order.ahead;
+        self.slots[order.ahead].next = order.next;
+        self.slots[order.next].ahead = order.ahead;
         let level = &mut self.ladders[order.level];
         level.head = select(order.ahead == Slot::NONE, order.next, level.head);
         level.tail = select(order.next == Slot::NONE, order.ahead, level.tail);
@@ -216,19 +241,19 @@ impl Orders {
     /// Takes lots off an order, which keeps its place and must keep at least one.
     #[inline]
     pub fn reduce(&mut self, slot: Slot, lots: Lots) {
-        let order = &mut self.slots[slot.index()];
+        let order = &mut self.slots[slot];
         assert!(lots < order.open);
         order.open -= lots;
         self.ladders[order.level].volume -= u64::from(lots);
     }
 
     pub fn send_to_back(&mut self, slot: Slot) {
-        let order = self.slots[slot.index()];
+        let order = self.slots[slot];
         self.unqueue(&order);
         let level = &mut self.ladders[order.level];
         let ahead = std::mem::replace(&mut level.tail, slot);
         level.head = select(ahead == Slot::NONE, slot, level.head);
-        self.slots[ahead.index()].next = slot;
+        self.slots[ahead].next = slot;
         (self[slot].ahead, self[slot].next) = (ahead, Slot::NONE);
     }
 
@@ -267,12 +292,6 @@ impl Orders {
         self.ladders[book.ladder(queue, side).best()]
     }
 
-    #[inline]
-    pub fn is_at_front(&self, book: &Book, slot: Slot) -> bool {
-        let order = &self[slot];
-        book.ladder(order.queue(), order.side()).best() == order.level
-    }
-
     pub fn level_after(&self, book: &Book, queue: Queue, side: Side, price: Price) -> Option<(Price, Level)> {
         let (key, level) = self.ladders.after(book.ladder(queue, side), book.key(queue, side, price))?;
         Some((book.grid.price(key * queue.direction(side)), self.ladders[level]))
@@ -307,13 +326,13 @@ impl std::ops::Index<Slot> for Orders {
 
     #[inline]
     fn index(&self, slot: Slot) -> &Resting {
-        &self.slots[slot.index()]
+        &self.slots[slot]
     }
 }
 
 impl std::ops::IndexMut<Slot> for Orders {
     #[inline]
     fn index_mut(&mut self, slot: Slot) -> &mut Resting {
-        &mut self.slots[slot.index()]
+        &mut self.slots[slot]
     }
 }

@@ -2,10 +2,10 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::ladder::LevelId;
+use super::{ladder::LevelId, table::Place};
 use crate::{
-    Account, ClientOrderId, Date, InstrumentId, Lifetime, Lots, OrderId, OrderPrice, OrderRef, Price,
-    SelfTrade, Side, TraderId,
+    Account, ClientOrderId, Date, InstrumentId, Lifetime, Lots, MemberId, OrderId, OrderPrice, OrderRef,
+    Party, Price, SelfTrade, Side, TraderId,
 };
 
 /// A live order.
@@ -90,6 +90,13 @@ impl Slot {
     #[inline]
     pub(super) fn index(self) -> usize {
         self.0 as usize
+    }
+}
+
+impl Place for Slot {
+    #[inline(always)]
+    fn place(self) -> usize {
+        self.index()
     }
 }
 
@@ -244,7 +251,41 @@ impl Resting {
         }
     }
 
+    /// The next in its queue.
     #[inline]
+    pub fn behind(&self) -> Slot {
+        self.next
+    }
+
+    /// Its side of a trade for this many lots.
+    #[inline(always)]
+    pub fn party_after(&self, member: MemberId, lots: Lots) -> Party {
+        Party {
+            order: self.id,
+            client: self.client,
+            trader: self.trader,
+            member,
+            account: self.account(),
+            open: self.open - lots,
+            filled: self.filled + lots,
+            leg: false,
+        }
+    }
+
+    /// All of a limit order that has no last day, but for its rank and priority.
+    #[inline(always)]
+    pub fn plain_view(&self) -> Option<OrderView> {
+        let view = OrderView {
+            display: None,
+            trigger: None,
+            priority: Lots::ZERO,
+            arrival: 0,
+            ..self.view(&Extra::default())
+        };
+        (self.marks >> LIFETIME & 7 != UNTIL).then_some(view)
+    }
+
+    #[inline(always)]
     pub(super) fn view(&self, extra: &Extra) -> OrderView {
         OrderView {
             order: self.reference(),

@@ -53,18 +53,19 @@ impl Orders {
         let owner = &mut self.owners[trader];
         owner.highest = owner.highest.max(client);
         let Some(slot) = owner.spare.some() else { return self.claim_from_pool(trader) };
-        owner.spare = self.slots[slot.index()].next;
+        owner.spare = self.slots[slot].next;
         slot
     }
 
+    #[cold]
     #[inline(never)]
     fn claim_from_pool(&mut self, trader: TraderId) -> Slot {
         let slot = self.free.some().unwrap_or_else(|| {
-            self.slots.push(Resting::default());
             self.extras.push(Extra::default());
+            self.slots.grow(1);
             Slot(self.slots.len() as u32 - 1)
         });
-        self.free = self.slots[slot.index()].next;
+        self.free = self.slots[slot].next;
         self.enlist(trader, slot);
         self.index.grow(&mut self.slots, self.live + 1);
         slot
@@ -74,19 +75,20 @@ impl Orders {
     pub(super) fn release(&mut self, trader: TraderId, slot: Slot) {
         let owner = &mut self.owners[trader];
         // Slot 0 counts none.
-        let spares = self.slots[owner.spare.index()].filled;
+        let spares = self.slots[owner.spare].filled;
         if spares.get() == SPARES {
             return self.release_to_pool(trader, slot);
         }
-        let order = &mut self.slots[slot.index()];
+        let order = &mut self.slots[slot];
         (order.open, order.filled, order.next) = (Lots::ZERO, spares + Lots::ONE, owner.spare);
         owner.spare = slot;
     }
 
+    #[cold]
     #[inline(never)]
     fn release_to_pool(&mut self, trader: TraderId, slot: Slot) {
         self.strike_off(trader, slot);
-        self.slots[slot.index()].next = std::mem::replace(&mut self.free, slot);
+        self.slots[slot].next = std::mem::replace(&mut self.free, slot);
     }
 
     #[inline]
@@ -108,7 +110,8 @@ impl Orders {
     /// The order keeps its place in the queue.
     pub fn give_to(&mut self, slot: Slot, trader: TraderId) {
         let order = self[slot];
-        self.index.unlink(&mut self.slots, &order, slot);
+        let found = self.index.find_slot(&self.slots, slot);
+        self.index.unlink(&mut self.slots, found);
         self.strike_off(order.trader, slot);
         self.enlist(trader, slot);
         (self[slot].trader, self[slot].chained) = (trader, self.index.link(trader, order.client, slot));

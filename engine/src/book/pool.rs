@@ -62,7 +62,7 @@ impl<T> IndexMut<u32> for Pool<T> {
 }
 
 /// Writes to a vector's spare capacity, so that growing into it takes no page fault.
-pub(crate) fn touch<T: Default>(items: &mut Vec<T>) {
+fn touch<T: Default>(items: &mut Vec<T>) {
     touch_up_to(items, usize::MAX);
 }
 

@@ -3,10 +3,6 @@
 //! Finding an order misses the cache up to three times in a row: its bucket, itself, its neighbours.
 //! Taking each step for many orders at once lets those misses overlap.
 
-use std::hint::black_box;
-
-use arrayvec::ArrayVec;
-
 use super::{Orders, Slot};
 use crate::{ClientOrderId, Command, Engine, Request, TraderId};
 
@@ -43,34 +39,60 @@ impl Upcoming {
 }
 
 impl Engine {
-    /// Speeds up requests that are already waiting, in a large book. It changes no result.
+    /// Speeds up requests that are already waiting. It changes no result.
     #[inline]
     pub fn prefetch(&self, upcoming: impl IntoIterator<Item = Upcoming>) {
-        if self.orders.live >= WORTHWHILE {
-            let upcoming: ArrayVec<_, { Upcoming::MOST }> =
-                upcoming.into_iter().take(Upcoming::MOST).collect();
-            self.orders.prefetch(&upcoming);
+        let orders = &self.orders;
+        if orders.live < WORTHWHILE {
+            return;
         }
+        let (mut named, mut count) = ([(&Slot::NONE, ClientOrderId(0)); Upcoming::MOST], 0);
+        for next in upcoming.into_iter().take(Upcoming::MOST) {
+            let bucket = orders.index.first(next.trader, next.client);
+            fetch(bucket);
+            named[count % Upcoming::MOST] = (bucket, next.client);
+            // A new order with a number above all before it searches nothing.
+            count += usize::from(!next.is_new | (next.client <= orders.owners[next.trader].highest));
+        }
+        orders.prefetch(&mut named[..count]);
     }
 }
 
 impl Orders {
-    fn prefetch(&self, upcoming: &[Upcoming]) {
-        let (mut found, mut count) = ([(Slot::NONE, ClientOrderId(0)); Upcoming::MOST + 1], 0);
-        for next in upcoming {
-            found[count] = (self.index.first(next.trader, next.client), next.client);
-            // A new order with a number above all before it searches nothing.
-            count += usize::from(!next.is_new | (next.client <= self.owners[next.trader].highest));
-        }
-        let found = &mut black_box(&mut found)[..count];
-        for (slot, client) in found.iter_mut() {
-            let order = &self[*slot];
-            *slot = std::hint::select_unpredictable(order.client == *client, *slot, order.chained);
-        }
-        let neighbours = found.iter().map(|&(slot, _)| {
-            let order = &self[slot];
-            self[order.ahead].next.0 ^ self[order.next].ahead.0 ^ self.ladders[order.level].head.0
-        });
-        black_box(neighbours.fold(0, |all, bits| all ^ bits));
+    /// Orders at the front are old, so neither their buckets nor those behind them are in cache.
+    #[inline(always)]
+    pub fn prefetch_removal(&self, slot: Slot) {
+        let order = &self[slot];
+        fetch(self.index.first(order.trader, order.client));
+        fetch(&self[order.next]);
     }
+
+    fn prefetch<'a>(&'a self, named: &mut [(&'a Slot, ClientOrderId)]) {
+        named.iter().for_each(|&(&slot, _)| fetch(&self[slot]));
+        for (link, client) in named.iter_mut() {
+            let order = &self[**link];
+            *link = std::hint::select_unpredictable(order.client == *client, *link, &order.chained);
+            fetch(&self[**link]);
+        }
+        for &mut (&slot, _) in named {
+            let order = &self[slot];
+            fetch(&self[order.ahead]);
+            fetch(&self[order.next]);
+            fetch(&self.ladders[order.level]);
+        }
+    }
+}
+
+/// Starts to load an item. It does not wait, as an ordinary load would, so the misses of many overlap.
+#[inline(always)]
+#[allow(unsafe_code, reason = "the standard library has no safe prefetch yet")]
+fn fetch<T>(item: &T) {
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: every x86-64 processor has SSE, and a prefetch neither faults nor changes memory.
+    unsafe {
+        use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
+        _mm_prefetch::<_MM_HINT_T0>(std::ptr::from_ref(item).cast());
+    }
+    #[cfg(not(target_arch = "x86_64"))]
+    let _ = item;
 }

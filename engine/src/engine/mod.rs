@@ -102,18 +102,19 @@ impl Engine {
 
     /// Applies one command, and appends what it caused to `events`. A time earlier than the last
     /// counts as the last. A refused command changes nothing but the clock and its trader's request number.
+    #[inline(always)]
     pub fn apply(&mut self, time: Timestamp, command: &Command<'_>, events: &mut Vec<Event>) {
         let time = time.max(self.now).min(Timestamp::MAX);
         if time >= self.due {
-            self.in_full(events, |engine| engine.fire_timers(time, command));
+            self.fire_timers(time, command, events);
         }
         self.now = time;
         let Command::Request { trader, number, ref request } = *command else {
-            return self.in_full(events, |engine| engine.govern(command));
+            return self.govern(command, events);
         };
-        let seat = self.members.count_request(trader, number);
-        if seat.ok().and_then(|seat| self.try_plain(seat, request, events)).is_none() {
-            self.in_full(events, |engine| engine.answer(trader, seat.map(drop), request));
+        match self.members.count_request(trader, number) {
+            Ok(seat) if self.try_plain(&seat, request, events).is_some() => {}
+            seat => self.answer(trader, seat.map(drop), request, events),
         }
     }
 
@@ -127,21 +128,32 @@ impl Engine {
     }
 
     #[cold]
-    fn fire_timers(&mut self, time: Timestamp, command: &Command<'_>) {
-        // The failure came before whatever has fallen due since.
-        if *command == Command::HostFailure {
-            self.fail_host();
-            self.follow_up();
-        }
-        self.catch_up(time);
+    #[inline(never)]
+    fn fire_timers(&mut self, time: Timestamp, command: &Command<'_>, events: &mut Vec<Event>) {
+        self.in_full(events, |engine| {
+            // The failure came before whatever has fallen due since.
+            if *command == Command::HostFailure {
+                engine.fail_host();
+                engine.follow_up();
+            }
+            engine.catch_up(time);
+        });
     }
 
     #[inline(never)]
-    fn answer(&mut self, trader: TraderId, counted: Result<(), Reject>, request: &Request<'_>) {
-        if let Err(reason) = counted.and_then(|()| self.request(trader, request)) {
-            self.emit(Event::Rejected { trader: Some(trader), client: request.client(), reason });
-        }
-        self.follow_up();
+    fn answer(
+        &mut self,
+        trader: TraderId,
+        counted: Result<(), Reject>,
+        request: &Request<'_>,
+        events: &mut Vec<Event>,
+    ) {
+        self.in_full(events, |engine| {
+            if let Err(reason) = counted.and_then(|()| engine.request(trader, request)) {
+                engine.emit(Event::Rejected { trader: Some(trader), client: request.client(), reason });
+            }
+            engine.follow_up();
+        });
     }
 
     /// When the engine next has something to do by itself. Send it [`Command::Tick`] then.
@@ -180,7 +192,11 @@ impl Engine {
     }
 
     #[inline(never)]
-    fn govern(&mut self, command: &Command<'_>) {
+    fn govern(&mut self, command: &Command<'_>, events: &mut Vec<Event>) {
+        self.in_full(events, |engine| engine.obey(command));
+    }
+
+    fn obey(&mut self, command: &Command<'_>) {
         let (trader, outcome) = match *command {
             Command::Logon { trader } => (Some(trader), self.logon(trader)),
             Command::Logout { trader } => (Some(trader), self.logout(trader)),

@@ -16,21 +16,41 @@ pub(super) struct Exposure {
     working: [i64; 2],
 }
 
-/// What each lot of an order adds to a position in the instrument's product.
+impl Exposure {
+    /// The position on this side, were every working order there to fill.
+    #[inline(always)]
+    fn worst(&self, side: Side) -> i64 {
+        self.net * side.sign() + self.working[side as usize]
+    }
+}
+
+/// On which side of the instrument's product an order puts its member, and by how much for each lot.
 #[inline]
-fn direction(instrument: &Instrument, side: Side) -> i64 {
-    side.sign() * instrument.strategy.as_ref().map_or(1, |strategy| strategy.net_ratio().into())
+fn direction(instrument: &Instrument, side: Side) -> (Side, i64) {
+    let ratio = instrument.strategy.as_ref().map_or(1, |strategy| i64::from(strategy.net_ratio()));
+    (side.flipped(ratio < 0), ratio.abs())
 }
 
 impl Member {
     #[inline(always)]
     fn exposure(&mut self, product: ProductId) -> &mut Exposure {
         let place = usize::from(product.0);
-        if place >= self.exposures.len() {
-            std::hint::cold_path();
-            self.exposures.resize(place + 1, Exposure::default());
-        }
+        if place < self.exposures.len() { &mut self.exposures[place] } else { self.first_exposure(place) }
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn first_exposure(&mut self, place: usize) -> &mut Exposure {
+        self.exposures.resize(place + 1, Exposure::default());
         &mut self.exposures[place]
+    }
+
+    /// A fill of an outright order that was resting.
+    #[inline(always)]
+    pub(crate) fn add_fill(&mut self, product: ProductId, side: Side, lots: Lots, counted: bool) {
+        let (exposure, lots) = (self.exposure(product), i64::from(lots.get()));
+        exposure.net += side.sign() * lots;
+        exposure.working[side as usize] -= if counted { lots } else { 0 };
     }
 
     /// Negative lots take a trade back.
@@ -46,8 +66,8 @@ impl Member {
     }
 
     #[inline(always)]
-    pub(super) fn add_working(&mut self, product: ProductId, direction: i64, lots: i64) {
-        self.exposure(product).working[usize::from(direction < 0)] += direction.abs() * lots;
+    pub(super) fn add_working(&mut self, product: ProductId, side: Side, lots: i64) {
+        self.exposure(product).working[side as usize] += lots;
     }
 
     #[inline(always)]
@@ -55,14 +75,18 @@ impl Member {
         self.terms.max_order.is_none_or(|most| total <= most)
     }
 
-    /// `added` is negative for lots sold.
+    /// Unless the position limit might be in the way, the count of working lots, where one is kept.
     #[inline(always)]
-    pub(super) fn within_position_limit(&self, product: ProductId, added: i64) -> bool {
-        let Some(most) = self.terms.max_position else { return true };
-        let exposure =
-            self.exposures.get(usize::from(product.0)).unwrap_or(&Exposure { net: 0, working: [0; 2] });
-        let worst = exposure.net * (added >> 63 | 1) + exposure.working[usize::from(added < 0)] + added.abs();
-        worst <= most.get().into() || added == 0
+    pub(super) fn room_for(
+        &mut self,
+        product: ProductId,
+        side: Side,
+        added: i64,
+    ) -> Option<Option<&mut i64>> {
+        let Some(most) = self.terms.max_position else { return Some(None) };
+        let exposure = self.exposures.get_mut(usize::from(product.0))?;
+        (exposure.worst(side) + added <= most.get().into())
+            .then_some(Some(&mut exposure.working[side as usize]))
     }
 
     /// `added` is what the order adds to the member's working orders.
@@ -75,8 +99,12 @@ impl Member {
         added: u64,
     ) -> Result<(), Reject> {
         require(self.within_size_limit(total), Reject::MemberSizeLimit)?;
-        let added = direction(instrument, side) * added as i64;
-        require(self.within_position_limit(instrument.product(), added), Reject::PositionLimit)
+        let Some(most) = self.terms.max_position else { return Ok(()) };
+        let (side, weight) = direction(instrument, side);
+        let worst =
+            self.exposures.get(usize::from(instrument.product().0)).map_or(0, |held| held.worst(side));
+        let added = weight * added as i64;
+        require(worst + added <= most.get().into() || added == 0, Reject::PositionLimit)
     }
 }
 
@@ -92,7 +120,8 @@ impl Engine {
     #[inline]
     pub(crate) fn count_working(&mut self, trader: TraderId, id: InstrumentId, side: Side, lots: i64) {
         let (instrument, member) = (&self.reference[id], self.members.member_of(trader));
-        self.members[member].add_working(instrument.product(), direction(instrument, side), lots);
+        let (side, weight) = direction(instrument, side);
+        self.members[member].add_working(instrument.product(), side, weight * lots);
     }
 
     /// Starts or stops counting the member's resting orders, as its terms now require.

@@ -1,13 +1,12 @@
 //! A trader and its member, looked up once for each request.
 
 use super::Members;
-use crate::{Instrument, Lots, ProductId, Reject, Rights, TraderId, require};
+use crate::{Instrument, Lots, ProductId, Reject, Rights, Side, TraderId, require};
 
-#[derive(Clone, Copy)]
 pub(crate) struct Seat {
     pub trader: TraderId,
     /// The place of its member.
-    member: u16,
+    member: usize,
     /// None while its kill switch is engaged. Every order needs some.
     rights: Rights,
 }
@@ -24,25 +23,30 @@ impl Members {
         let (member, rights, killed) = (trader.terms.member, trader.terms.rights, trader.killed);
         Ok(Seat {
             trader: id,
-            member: self.places[member.index()].0,
-            rights: if killed { Rights::NONE } else { rights },
+            member: self.places[member.index()].0.into(),
+            rights: std::hint::select_unpredictable(killed, Rights::NONE, rights),
         })
     }
 
-    /// If the trader's rights and its member's limits allow an order, says whether it must be counted.
-    /// `exposure` is what it would add to the member's position, were it to fill.
+    /// If the trader's rights and its member's limits allow an order, returns the count of working lots
+    /// that it must join, if there is one. `exposure` is what it would add on that side, were it to fill.
     #[inline(always)]
-    pub fn admit(&self, seat: Seat, instrument: &Instrument, total: Lots, exposure: i64) -> Option<bool> {
-        let member = &self.members[usize::from(seat.member)];
-        let allowed = !member.killed
-            && seat.rights.contains(instrument.rights)
-            && member.within_size_limit(total)
-            && member.within_position_limit(instrument.product(), exposure);
-        allowed.then_some(member.terms.max_position.is_some())
+    pub fn admit(
+        &mut self,
+        seat: &Seat,
+        instrument: &Instrument,
+        total: Lots,
+        side: Side,
+        exposure: i64,
+    ) -> Option<Option<&mut i64>> {
+        let member = &mut self.members[seat.member];
+        (!member.killed && seat.rights.contains(instrument.rights) && member.within_size_limit(total))
+            .then_some(())?;
+        member.room_for(instrument.product(), side, exposure)
     }
 
     #[inline(always)]
-    pub fn count(&mut self, seat: Seat, product: ProductId, direction: i64, lots: i64) {
-        self.members[usize::from(seat.member)].add_working(product, direction, lots);
+    pub fn count(&mut self, seat: &Seat, product: ProductId, side: Side, lots: i64) {
+        self.members[seat.member].add_working(product, side, lots);
     }
 }

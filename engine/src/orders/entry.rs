@@ -105,7 +105,8 @@ impl Engine {
     }
 
     /// Returns whether the order has lots left that should rest.
-    fn trade_then_keep(&mut self, order: &mut OrderView, minimum: Option<Lots>) -> bool {
+    #[inline]
+    pub(super) fn trade_then_keep(&mut self, order: &mut OrderView, minimum: Option<Lots>) -> bool {
         let limit = order.price.limit().unwrap_or_else(|| self.market_bound(order.order));
         match self.trade_as_designated(order, limit, minimum) {
             Ok(()) if order.open.is_zero() => {}

@@ -60,6 +60,7 @@ impl Engine {
     pub(super) fn sweep(&mut self, order: &mut OrderView, limit: Price) -> Result<(), CancelReason> {
         let (id, side) = (order.order.instrument, order.order.side);
         let member = self.members.member_of(order.order.trader);
+        self.sweep_plain(order, member, limit);
         while !order.open.is_zero() {
             match self.next_liquidity(&Probe::LIVE, id, side, limit) {
                 None => break,

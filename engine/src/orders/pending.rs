@@ -82,7 +82,7 @@ impl Engine {
         if order.queue() != Queue::Limit {
             return;
         }
-        let at_front = instrument.implieds.watched && self.orders.is_at_front(&instrument.book, slot);
+        let at_front = instrument.implieds.watched && instrument.book.is_at_front(order);
         let bits = if at_front { Touch::front(order.side()) } else { 0 }
             | if instrument.phase == Phase::PreOpen { Touch::CALL } else { 0 };
         if bits != 0 {

@@ -58,16 +58,7 @@ impl Engine {
     #[inline(always)]
     pub(crate) fn party_after(&self, slot: Slot, lots: Lots) -> Party {
         let order = &self.orders[slot];
-        Party {
-            order: order.id,
-            client: order.client,
-            trader: order.trader,
-            member: self.members.member_of(order.trader),
-            account: order.account(),
-            open: order.open - lots,
-            filled: order.filled + lots,
-            leg: false,
-        }
+        order.party_after(self.members.member_of(order.trader), lots)
     }
 
     /// The order must show this many lots.

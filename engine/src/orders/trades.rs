@@ -77,19 +77,33 @@ impl Engine {
             }
         }
         if trade.kind.is_on_book() {
-            let instrument = &mut self.reference[id];
-            instrument.statistics.volume += u64::from(lots);
-            instrument.statistics.trades += 1;
-            if part != Part::Leg {
-                instrument.statistics.print(price, self.now);
-                instrument.inputs.add(self.now, price, lots);
-                self.trigger_stops(id, price);
-            }
-            if part == Part::Outright {
-                self.note_spread(id, price);
-                self.note_trade(product);
-            }
+            self.note_trades(id, part, price, lots, 1);
         }
-        self.on_trade(trade, inside);
+        self.wholesale.on_trade(trade, product, self.now, inside);
+    }
+
+    /// Follows trades in the order book, all at one price.
+    #[inline(always)]
+    pub(super) fn note_trades(
+        &mut self,
+        id: InstrumentId,
+        part: Part,
+        price: Price,
+        lots: Lots,
+        trades: u64,
+    ) {
+        let instrument = &mut self.reference[id];
+        let product = instrument.product();
+        instrument.statistics.volume += u64::from(lots);
+        instrument.statistics.trades += trades;
+        if part != Part::Leg {
+            instrument.statistics.print(price, self.now);
+            instrument.inputs.add(self.now, price, lots);
+            self.trigger_stops(id, price);
+        }
+        if part == Part::Outright {
+            self.note_spread(id, price);
+            self.note_trade(product);
+        }
     }
 }

@@ -13,6 +13,8 @@ use crate::{
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
+// Plain tags, and the client order id first in each request, make these quick to tell apart.
+#[repr(u8)]
 pub enum Command<'a> {
     /// `number` must be above that of the trader's last request, so a retry never executes twice.
     Request {
@@ -42,6 +44,7 @@ pub enum Command<'a> {
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
+#[repr(u8)]
 pub enum Request<'a> {
     New(NewOrder),
     Amend(Amend),
@@ -88,6 +91,7 @@ pub const MAX_QUOTES: usize = 200;
 pub const MAX_CONTINGENT_ORDERS: usize = 8;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[repr(C)]
 pub struct Amend {
     pub client: ClientOrderId,
     /// The new total, fills included.

@@ -5,6 +5,7 @@ use serde::{Deserialize, Serialize};
 use crate::{ClientAccount, ClientOrderId, Date, InstrumentId, Lots, OrderId, Price, Side, TraderId};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[repr(C)]
 pub struct NewOrder {
     pub client: ClientOrderId,
     pub instrument: InstrumentId,

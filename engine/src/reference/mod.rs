@@ -61,6 +61,11 @@ impl Reference {
         }
     }
 
+    #[inline(always)]
+    pub fn instrument_mut(&mut self, id: InstrumentId) -> Option<&mut Instrument> {
+        self.instruments.get_mut(id.index())?.as_mut().filter(|instrument| instrument.id() == id)
+    }
+
     pub fn named(&self, name: &Name) -> Option<&Instrument> {
         self.names.get(name).map(|&id| &self[id])
     }

@@ -95,7 +95,7 @@ impl Ledger {
         self.records.shrink_to(self.capacity);
     }
 
-    #[inline]
+    #[inline(always)]
     fn push(&mut self, record: Record) {
         if self.records.len() >= self.capacity {
             self.records.pop_front();
@@ -164,7 +164,7 @@ impl History {
     }
 
     /// Trades must come in the order of their ids, with none left out.
-    #[inline]
+    #[inline(always)]
     pub fn record(&mut self, trade: &Trade, product: ProductId, time: Timestamp, inside_limits: bool) {
         let trader = |side| trade.party(side).map_or(u16::MAX, |party| party.trader.index() as u16);
         let flag = |holds: bool, flag: u8| u8::from(holds) * flag;

@@ -6,20 +6,31 @@ use super::{
 };
 use crate::{
     Audit, CancelReason, ClientOrderId, Engine, Event, Filter, InstrumentId, NewOrder, OrderRef, Phase,
-    ProductId, Ratio, Reject, Trade, TraderId,
+    ProductId, Ratio, Reject, Timestamp, Trade, TraderId,
 };
 
 impl Wholesale {
     /// Whether nothing here could refuse this ordinary order.
     #[inline(always)]
-    pub fn is_clear_for(&self, order: OrderRef) -> bool {
-        self.crosses.is_empty() && !self.holds(order.trader, order.client)
+    pub fn is_clear_for(&self, trader: TraderId, client: ClientOrderId) -> bool {
+        self.crosses.is_empty() && !self.holds(trader, client)
+    }
+
+    #[inline(always)]
+    pub fn on_trade(&mut self, trade: &Trade, product: ProductId, time: Timestamp, inside_limits: bool) {
+        self.history.record(trade, product, time, inside_limits);
     }
 
     /// Whether a cross, a response or a report is waiting under this client order id.
     #[inline(always)]
     pub fn holds(&self, trader: TraderId, client: ClientOrderId) -> bool {
-        !self.live.is_empty() && self.live.contains_key(&(trader, client))
+        !self.live.is_empty() && self.search(trader, client)
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn search(&self, trader: TraderId, client: ClientOrderId) -> bool {
+        self.live.contains_key(&(trader, client))
     }
 }
 
@@ -93,12 +104,6 @@ impl Engine {
             self.cancel_unseen(reason, |unseen| unseen.order.trader == trader);
         }
         count
-    }
-
-    #[inline(always)]
-    pub(crate) fn on_trade(&mut self, trade: &Trade, inside_limits: bool) {
-        let product = self.reference[trade.instrument].product();
-        self.wholesale.history.record(trade, product, self.now, inside_limits);
     }
 
     /// The product's phase has changed, and any uncrossing is done.
