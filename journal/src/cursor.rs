@@ -2,11 +2,10 @@
 
 use std::sync::Arc;
 
-use crc32c::crc32c_append;
 use zerocopy::IntoBytes;
 
 use crate::{
-    Entry, Error, Position, Result,
+    Entry, Error, Position, Result, checksum,
     format::{CHECKSUM, RECORD_HEADER, RecordHeader, SEGMENT_HEADER, payload_room},
     segment::{Segment, Segments},
 };
@@ -146,7 +145,7 @@ impl Cursor {
         }
         if !place.segment.live {
             let covered = place.segment.file.bytes(place.offset + CHECKSUM, RECORD_HEADER - CHECKSUM + len);
-            if covered.map(|bytes| crc32c_append(self.position.checksum, bytes))
+            if covered.map(|bytes| checksum::extend(self.position.checksum, bytes))
                 != Some(header.checksum.get())
             {
                 return Err(place.damaged("the record's checksum is wrong"));
@@ -165,12 +164,12 @@ impl Cursor {
             place = place.next_segment(&self.segments, self.position, 0)?;
         }
         let (first, _) = place.record(self.position)?;
-        let mut checksum = crc32c_append(self.position.checksum, &first.as_bytes()[CHECKSUM..]);
+        let mut checksum = checksum::extend(self.position.checksum, &first.as_bytes()[CHECKSUM..]);
         let mut remaining = first.remaining.get() as usize;
         self.joined.clear();
         loop {
             let (header, payload) = place.record(self.position)?;
-            checksum = crc32c_append(checksum, payload);
+            checksum = checksum::extend(checksum, payload);
             if header.checksum != checksum
                 || header.epoch != first.epoch
                 || header.remaining.get() as usize != remaining

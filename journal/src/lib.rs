@@ -22,6 +22,7 @@
 
 #![doc(hidden)]
 
+mod checksum;
 mod cursor;
 pub mod disk;
 mod error;

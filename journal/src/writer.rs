@@ -5,11 +5,10 @@ use std::sync::{
     atomic::Ordering::{Relaxed, Release},
 };
 
-use crc32c::crc32c_append;
 use zerocopy::IntoBytes;
 
 use crate::{
-    Entry, Error, Journal, MAX_ENTRY_BYTES, Policy, Position, Progress, Result,
+    Entry, Error, Journal, MAX_ENTRY_BYTES, Policy, Position, Progress, Result, checksum,
     format::{CHECKSUM, RECORD_HEADER, RecordHeader, SEGMENT_HEADER, SegmentHeader, Stamped, payload_room},
     housekeeper::WARM_BYTES,
     segment::Segment,
@@ -141,13 +140,13 @@ impl Writer {
             sequence: (self.position.sequence + 1).into(),
             epoch: epoch.into(),
         };
-        header.checksum = crc32c_append(self.checksum_of(&header), payload).into();
+        header.checksum = checksum::extend(self.checksum_of(&header), payload).into();
         Ok(header)
     }
 
     #[inline]
     fn checksum_of(&self, first: &RecordHeader) -> u32 {
-        crc32c_append(self.position.checksum, &first.as_bytes()[CHECKSUM..])
+        checksum::extend(self.position.checksum, &first.as_bytes()[CHECKSUM..])
     }
 
     #[inline]
@@ -189,7 +188,7 @@ impl Writer {
         let mut checksum = self.checksum_of(&header);
         loop {
             let (piece, rest) = payload.split_at(payload.len().min(self.room_here()));
-            checksum = crc32c_append(checksum, piece);
+            checksum = checksum::extend(checksum, piece);
             header.checksum = checksum.into();
             header.remaining = (payload.len() as u32).into();
             let start = self.write_record(&header, piece);

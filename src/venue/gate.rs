@@ -10,7 +10,7 @@ use outcry_transport::{
     wire::{self, Cause},
 };
 
-use super::{Gauges, matcher::scratch_events, record};
+use super::{Gauges, matcher::scratch_events, record::Packed};
 
 /// Records in one turn.
 const BATCH: usize = 256;
@@ -89,7 +89,7 @@ impl Gate {
             None => match self.reader.next_entry()? {
                 None => return Ok(false),
                 Some(entry) if entry.position.sequence <= self.released => return Ok(true),
-                Some(entry) => record::decode_for_wire(entry, &mut self.events)?,
+                Some(entry) => Packed::of(entry)?.for_wire(&mut self.events)?,
             },
         };
         let wire::Record { sequence, time, cause, .. } = record;

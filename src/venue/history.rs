@@ -7,7 +7,7 @@ use outcry_engine::Event;
 use outcry_journal::{Journal, Reader};
 use outcry_transport::{session, wire};
 
-use super::{Directory, Record, record};
+use super::{Directory, Record, Replica, record::Packed};
 
 /// It stops at the commit position, and goes on when that moves.
 pub struct History {
@@ -38,6 +38,16 @@ impl History {
     pub fn next_record(&mut self) -> Result<Option<Record<'_>>> {
         Ok(self.reader.next_entry()?.map(|entry| Record::decode(entry, &mut self.events)).transpose()?)
     }
+
+    /// Applies the next record to a replica, which after an error is of no further use.
+    #[inline(always)]
+    pub fn replay_next(&mut self, replica: &mut Replica) -> Result<Option<Record<'_>>> {
+        let Some(entry) = self.reader.next_entry()? else { return Ok(None) };
+        let packed @ Packed { position, time, terms, .. } = Packed::of(entry)?;
+        let command = packed.command()?;
+        replica.apply(&packed, &command, &mut self.events)?;
+        Ok(Some(Record { position, time, terms, command, events: &self.events }))
+    }
 }
 
 impl From<Reader> for History {
@@ -49,7 +59,8 @@ impl From<Reader> for History {
 impl session::History for History {
     fn next(&mut self, visit: &mut dyn FnMut(&wire::Record)) -> io::Result<bool> {
         let Some(entry) = self.reader.next_entry().map_err(io::Error::other)? else { return Ok(false) };
-        visit(&record::decode_for_wire(entry, &mut self.events).map_err(io::Error::other)?);
+        let record = Packed::of(entry).and_then(|packed| packed.for_wire(&mut self.events));
+        visit(&record.map_err(io::Error::other)?);
         Ok(true)
     }
 }

@@ -1,10 +1,13 @@
 //! An engine rebuilt from a journal, which checks each record against what it computes itself.
 
 use anyhow::{Context, Result, bail, ensure};
-use outcry_engine::{Capacity, Engine, Event, RULES_VERSION};
+use outcry_engine::{Capacity, Command, Engine, Event, RULES_VERSION};
 use outcry_journal::Position;
 
-use super::{History, Record, record::Terms};
+use super::{
+    History, Record,
+    record::{Packed, Terms},
+};
 
 /// A snapshot is this version, the version of the rules that made it, and the engine, in postcard.
 const SNAPSHOT_VERSION: u32 = 1;
@@ -17,7 +20,7 @@ pub struct Replica {
     position: Position,
     /// The capacity whose memory has been touched.
     warmed: Option<Capacity>,
-    computed: Vec<Event>,
+    scratch: Vec<u8>,
 }
 
 impl Default for Replica {
@@ -35,7 +38,7 @@ impl From<Engine> for Replica {
             rules: RULES_VERSION,
             position: Position::default(),
             warmed: None,
-            computed: Vec::new(),
+            scratch: Vec::new(),
         }
     }
 }
@@ -49,7 +52,7 @@ impl Replica {
             "its state has format version {version}, which this release cannot read; use a newer one"
         );
         let (rules, engine) = postcard::from_bytes(rest).context("its state cannot be read")?;
-        Ok(Self { engine, rules, position, warmed: None, computed: Vec::new() })
+        Ok(Self { engine, rules, position, warmed: None, scratch: Vec::new() })
     }
 
     pub fn to_bytes(&self) -> Vec<u8> {
@@ -86,49 +89,54 @@ impl Replica {
     /// Applies up to `most` of the records that wait, and says how many.
     pub fn follow(&mut self, history: &mut History, most: usize) -> Result<usize> {
         for count in 0..most {
-            let Some(record) = history.next_record()? else { return Ok(count) };
-            self.apply(&record)?;
+            if history.replay_next(self)?.is_none() {
+                return Ok(count);
+            }
         }
         Ok(most)
     }
 
-    /// After an error the replica is of no further use.
-    #[inline]
-    pub fn apply(&mut self, record: &Record) -> Result<()> {
-        let sequence = record.position.sequence;
+    /// Leaves the record's events in `events`.
+    pub(super) fn apply(
+        &mut self,
+        record: &Packed,
+        command: &Command,
+        events: &mut Vec<Event>,
+    ) -> Result<()> {
+        let (sequence, rules) =
+            (record.position.sequence, record.terms.map_or(self.rules, |terms| terms.rules));
         ensure!(
-            self.can_apply(record),
-            "record {sequence} was made under version {} of the rules, and this release has version \
-             {RULES_VERSION}; run the release that wrote it, and stop it cleanly so that it takes a snapshot",
-            record.terms.map_or(self.rules, |terms| terms.rules)
+            rules == RULES_VERSION,
+            "record {sequence} was made under version {rules} of the rules, and this release has version \
+             {RULES_VERSION}; run the release that wrote it, and stop it cleanly so that it takes a snapshot"
         );
         if let Some(terms) = record.terms {
-            self.rules = terms.rules;
+            self.rules = rules;
             adopt(&mut self.engine, terms, sequence);
         }
-        self.computed.clear();
-        self.engine.apply(record.time, &record.command, &mut self.computed);
-        if self.computed != record.events {
-            return self.report_difference(record);
+        events.clear();
+        self.engine.apply(record.time, command, events);
+        if !record.has(events, &mut self.scratch) {
+            return report_difference(record, events);
         }
         self.position = record.position;
         Ok(())
     }
+}
 
-    #[cold]
-    fn report_difference(&self, record: &Record) -> Result<()> {
-        let index =
-            self.computed.iter().zip(record.events).take_while(|(ours, theirs)| ours == theirs).count();
-        let show =
-            |events: &[Event]| events.get(index).map_or("nothing".into(), |event| format!("{event:?}"));
-        bail!(
-            "record {} does not replay: its event {} is {}, but this engine gives {}",
-            record.position.sequence,
-            index + 1,
-            show(record.events),
-            show(&self.computed)
-        )
-    }
+#[cold]
+fn report_difference(record: &Packed, computed: &[Event]) -> Result<()> {
+    let mut recorded = Vec::new();
+    record.events(&mut recorded)?;
+    let index = computed.iter().zip(&recorded).take_while(|(ours, theirs)| ours == theirs).count();
+    let show = |events: &[Event]| events.get(index).map_or("nothing".into(), |event| format!("{event:?}"));
+    bail!(
+        "record {} does not replay: its event {} is {}, but this engine gives {}",
+        record.position.sequence,
+        index + 1,
+        show(&recorded),
+        show(computed)
+    )
 }
 
 /// Sizes an engine for the run that starts with record `sequence`.

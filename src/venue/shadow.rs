@@ -117,9 +117,8 @@ impl Follower {
         let mut state = lock(&self.shadow.state);
         let mut applied = 0;
         while applied < BATCH
-            && let Some(record) = self.history.next_record()?
+            && let Some(record) = self.history.replay_next(&mut state.replica)?
         {
-            state.replica.apply(&record)?;
             state.tally.count(&record);
             self.feed.record(&record.for_wire());
             log::record(&record, state.replica.engine());

@@ -111,7 +111,7 @@ impl Entrant {
 
 /// Callgrind counts instructions inside this function, by its name.
 #[inline(never)]
-fn timed_batch<C: Contender>(engine: &mut C, inputs: &[C::Input]) {
+pub fn timed_batch<C: Contender>(engine: &mut C, inputs: &[C::Input]) {
     for inputs in inputs.chunks(outcry_engine::Upcoming::MOST) {
         engine.look_ahead(inputs);
         inputs.iter().for_each(|input| engine.execute(input));

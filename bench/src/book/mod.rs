@@ -11,6 +11,8 @@ use std::path::PathBuf;
 use anyhow::{Context, Result, bail};
 use clap::ValueEnum;
 pub use measure::opened;
+#[cfg(feature = "full")]
+pub(crate) use measure::timed_batch;
 pub use ours::Ours;
 use serde_json::{Value, json};
 pub use synthetic::Shape;

@@ -12,7 +12,7 @@ use outcry_journal::{Journal, Opened, Options, Position};
 use serde_json::json;
 
 use crate::{
-    book::{Contender, Ours, Shape, Workload, opened},
+    book::{Contender, Ours, Shape, Workload, opened, timed_batch},
     report::{Report, rounded},
 };
 
@@ -71,7 +71,7 @@ fn time_engine(workload: &Workload) -> Result<Duration> {
         commands.clear();
         commands.extend(batch.iter().map(|message| ours.prepare(message, workload.id(message.order))));
         let start = Instant::now();
-        commands.iter().for_each(|command| ours.execute(command));
+        timed_batch(&mut ours, &commands);
         time += start.elapsed();
     }
     Ok(time)

@@ -32,6 +32,10 @@ impl<const N: usize> Text<N> {
 
     #[inline]
     pub fn as_str(&self) -> &str {
+        // Every order has a client account, and most leave it empty.
+        if self.0.first() == Some(&0) {
+            return "";
+        }
         let length = self.0.iter().position(|&byte| byte == 0).unwrap_or(N);
         std::str::from_utf8(&self.0[..length]).unwrap_or_default()
     }
@@ -94,7 +98,11 @@ impl<'de, const N: usize> Deserialize<'de> for Text<N> {
                 write!(f, "text of up to {N} characters")
             }
 
+            #[inline]
             fn visit_str<E: de::Error>(self, text: &str) -> Result<Text<N>, E> {
+                if text.is_empty() {
+                    return Ok(Text::EMPTY);
+                }
                 text.parse().map_err(|error| E::custom(format_args!("{text:?} {error}")))
             }
         }

@@ -78,10 +78,10 @@ fn verify(dir: &Path, partition: u16, totals: &mut Totals) -> Result<()> {
         );
     }
     let bar = progress::bar(format!("verifying partition {partition}"), None);
-    while let Some(record) = history.next_record()? {
-        if record.position.sequence > first {
-            replica.apply(&record)?;
-        }
+    loop {
+        let is_replayed = history.reader().position().sequence >= first;
+        let next = if is_replayed { history.replay_next(&mut replica) } else { history.next_record() };
+        let Some(record) = next? else { break };
         totals.records += 1;
         for event in record.events {
             totals.orders += u64::from(matches!(event, Event::Accepted { .. }));

@@ -1,0 +1,179 @@
+//! Writes serde values at fixed widths, which is several times as quick as a variable-length encoding.
+//!
+//! Numbers are little-endian. A variant is its position in one byte, as are a truth value and the presence
+//! of an option. Text and lists begin with their length in four bytes. Fields follow in order, unnamed.
+
+use serde::{Serialize, Serializer, ser};
+
+use super::Misfit;
+
+type Done = Result<(), Misfit>;
+
+/// Appends a value.
+#[inline(always)]
+pub(super) fn pack(value: &impl Serialize, bytes: &mut Vec<u8>) {
+    value.serialize(Packer(bytes)).expect("every command and event has an encoding");
+}
+
+struct Packer<'a>(&'a mut Vec<u8>);
+
+impl Packer<'_> {
+    #[inline(always)]
+    fn variant(self, position: u32) -> Result<Self, Misfit> {
+        self.0.push(position.try_into().map_err(|_| Misfit)?);
+        Ok(self)
+    }
+
+    #[inline(always)]
+    fn length(self, length: Option<usize>) -> Result<Self, Misfit> {
+        let length = length.and_then(|length| u32::try_from(length).ok()).ok_or(Misfit)?;
+        self.0.extend_from_slice(&length.to_le_bytes());
+        Ok(self)
+    }
+}
+
+macro_rules! numbers {
+    ($($method:ident: $type:ty),*) => {$(
+        #[inline(always)]
+        fn $method(self, value: $type) -> Done {
+            self.0.extend_from_slice(&value.to_le_bytes());
+            Ok(())
+        }
+    )*};
+}
+
+impl Serializer for Packer<'_> {
+    type Ok = ();
+    type Error = Misfit;
+    type SerializeSeq = Self;
+    type SerializeTuple = Self;
+    type SerializeTupleStruct = Self;
+    type SerializeTupleVariant = Self;
+    type SerializeMap = ser::Impossible<(), Misfit>;
+    type SerializeStruct = Self;
+    type SerializeStructVariant = Self;
+
+    numbers!(serialize_u8: u8, serialize_u16: u16, serialize_u32: u32, serialize_u64: u64, serialize_f32: f32);
+    numbers!(serialize_i8: i8, serialize_i16: i16, serialize_i32: i32, serialize_i64: i64, serialize_f64: f64);
+    numbers!(serialize_u128: u128, serialize_i128: i128);
+
+    #[inline(always)]
+    fn is_human_readable(&self) -> bool {
+        false
+    }
+
+    #[inline(always)]
+    fn serialize_bool(self, value: bool) -> Done {
+        self.serialize_u8(value.into())
+    }
+
+    fn serialize_char(self, value: char) -> Done {
+        self.serialize_u32(value.into())
+    }
+
+    #[inline(always)]
+    fn serialize_str(self, text: &str) -> Done {
+        self.serialize_bytes(text.as_bytes())
+    }
+
+    #[inline(always)]
+    fn serialize_bytes(self, bytes: &[u8]) -> Done {
+        self.length(Some(bytes.len())).map(|packer| packer.0.extend_from_slice(bytes))
+    }
+
+    #[inline(always)]
+    fn serialize_none(self) -> Done {
+        self.serialize_bool(false)
+    }
+
+    #[inline(always)]
+    fn serialize_some<T: Serialize + ?Sized>(self, value: &T) -> Done {
+        value.serialize(self.variant(1)?)
+    }
+
+    fn serialize_unit(self) -> Done {
+        Ok(())
+    }
+
+    fn serialize_unit_struct(self, _: &str) -> Done {
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn serialize_unit_variant(self, _: &str, position: u32, _: &str) -> Done {
+        self.variant(position).map(drop)
+    }
+
+    #[inline(always)]
+    fn serialize_newtype_struct<T: Serialize + ?Sized>(self, _: &str, value: &T) -> Done {
+        value.serialize(self)
+    }
+
+    #[inline(always)]
+    fn serialize_newtype_variant<T: Serialize + ?Sized>(
+        self,
+        _: &str,
+        position: u32,
+        _: &str,
+        value: &T,
+    ) -> Done {
+        value.serialize(self.variant(position)?)
+    }
+
+    #[inline(always)]
+    fn serialize_seq(self, length: Option<usize>) -> Result<Self, Misfit> {
+        self.length(length)
+    }
+
+    #[inline(always)]
+    fn serialize_tuple(self, _: usize) -> Result<Self, Misfit> {
+        Ok(self)
+    }
+
+    #[inline(always)]
+    fn serialize_tuple_struct(self, _: &str, _: usize) -> Result<Self, Misfit> {
+        Ok(self)
+    }
+
+    #[inline(always)]
+    fn serialize_tuple_variant(self, _: &str, position: u32, _: &str, _: usize) -> Result<Self, Misfit> {
+        self.variant(position)
+    }
+
+    fn serialize_map(self, _: Option<usize>) -> Result<Self::SerializeMap, Misfit> {
+        Err(Misfit)
+    }
+
+    #[inline(always)]
+    fn serialize_struct(self, _: &str, _: usize) -> Result<Self, Misfit> {
+        Ok(self)
+    }
+
+    #[inline(always)]
+    fn serialize_struct_variant(self, _: &str, position: u32, _: &str, _: usize) -> Result<Self, Misfit> {
+        self.variant(position)
+    }
+}
+
+macro_rules! in_order {
+    ($($trait:ident: $method:ident($($name:ty)?)),*) => {$(
+        impl ser::$trait for Packer<'_> {
+            type Ok = ();
+            type Error = Misfit;
+
+            #[inline(always)]
+            fn $method<T: Serialize + ?Sized>(&mut self, $(_: $name,)? value: &T) -> Done {
+                value.serialize(Packer(self.0))
+            }
+
+            #[inline(always)]
+            fn end(self) -> Done {
+                Ok(())
+            }
+        }
+    )*};
+}
+
+in_order!(SerializeSeq: serialize_element(), SerializeTuple: serialize_element());
+in_order!(SerializeTupleStruct: serialize_field(), SerializeTupleVariant: serialize_field());
+in_order!(SerializeStruct: serialize_field(&str), SerializeStructVariant: serialize_field(&str));
