@@ -25,8 +25,7 @@ pub fn samples() -> Vec<Vec<u8>> {
             (postcard::from_bytes(state).ok()?, vec![], vec![]);
         let command: Command = Dice::new(&noise(seed, 200), &engine).draw()?;
         engine.apply(engine.now(), &command, &mut events);
-        record::encode(engine.now(), None, &command, &events, &mut bytes);
-        Some(bytes)
+        Some(record::encode(engine.now(), None, &command, &events, &mut bytes).to_vec())
     });
     STATES.iter().map(|state| state[CAPACITY_BYTES..].to_vec()).chain(records).collect()
 }

@@ -103,7 +103,9 @@ impl Wiring {
         channel: &Channel,
         mut inputs: Vec<Consumer>,
     ) -> Result<Line> {
+        partition.replica.warm();
         partition.catch_up()?;
+        // The replay may have begun a run with a larger capacity.
         partition.replica.warm();
         let Partition { number, journal, writer, replica } = partition;
         let capacity = self.plan.config.capacity.for_run(&replica);

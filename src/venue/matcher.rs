@@ -177,8 +177,8 @@ impl Recorder {
         let time = now.max(self.engine.now());
         self.events.clear();
         self.engine.apply(time, command, &mut self.events);
-        record::encode(time, terms, command, &self.events, &mut self.bytes);
-        let sequence = self.writer.append(&self.bytes)?.sequence;
+        let bytes = record::encode(time, terms, command, &self.events, &mut self.bytes);
+        let sequence = self.writer.append(bytes)?.sequence;
         self.gate.offer(&wire::Record { sequence, time, cause: command.into(), events: &self.events });
         Ok(())
     }

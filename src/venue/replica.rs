@@ -20,7 +20,6 @@ pub struct Replica {
     position: Position,
     /// The capacity whose memory has been touched.
     warmed: Option<Capacity>,
-    scratch: Vec<u8>,
 }
 
 impl Default for Replica {
@@ -38,7 +37,6 @@ impl From<Engine> for Replica {
             rules: RULES_VERSION,
             position: Position::default(),
             warmed: None,
-            scratch: Vec::new(),
         }
     }
 }
@@ -52,7 +50,7 @@ impl Replica {
             "its state has format version {version}, which this release cannot read; use a newer one"
         );
         let (rules, engine) = postcard::from_bytes(rest).context("its state cannot be read")?;
-        Ok(Self { engine, rules, position, warmed: None, scratch: Vec::new() })
+        Ok(Self { engine, rules, position, warmed: None })
     }
 
     pub fn to_bytes(&self) -> Vec<u8> {
@@ -116,7 +114,7 @@ impl Replica {
         }
         events.clear();
         self.engine.apply(record.time, command, events);
-        if !record.has(events, &mut self.scratch) {
+        if !record.has(events) {
             return report_difference(record, events);
         }
         self.position = record.position;

@@ -22,6 +22,9 @@ const BATCH: usize = 128;
 /// How fast a start checks, replays and compares a journal, beside the engine alone on the same flow
 #[derive(clap::Args)]
 pub struct Args {
+    /// Run only this workload; may be repeated
+    #[arg(long)]
+    workload: Vec<Shape>,
     /// How many records each journal has
     #[arg(long, default_value_t = 2_000_000, value_parser = clap::value_parser!(u32).range(1_000..=50_000_000))]
     records: u32,
@@ -31,7 +34,7 @@ pub struct Args {
 }
 
 pub(crate) fn run(args: &Args, report: &mut Report) -> Result<()> {
-    for shape in Shape::value_variants() {
+    for shape in if args.workload.is_empty() { Shape::value_variants() } else { &args.workload } {
         let (workload, folder) = (shape.workload(args.records as usize), tempfile::tempdir()?);
         let opening = write(&workload, folder.path())?;
         let (mut engine, mut recovery) = (Duration::MAX, Duration::MAX);
@@ -58,8 +61,7 @@ fn write(workload: &Workload, folder: &Path) -> Result<Vec<u8>> {
     for message in &workload.messages {
         let command = ours.prepare(message, workload.id(message.order));
         ours.execute(&command);
-        record::encode(ours.market.engine.now(), None, &command, &ours.market.events, &mut bytes);
-        writer.append(&bytes)?;
+        writer.append(record::encode(ours.market.engine.now(), None, &command, &ours.market.events, &mut bytes))?;
     }
     housekeeper.sync()?;
     Ok(opening)
@@ -78,7 +80,8 @@ fn time_engine(workload: &Workload) -> Result<Duration> {
 }
 
 fn time_recovery(opening: &[u8], folder: &Path, records: usize) -> Result<Duration> {
-    let replica = Replica::from_bytes(Position::default(), opening)?;
+    let mut replica = Replica::from_bytes(Position::default(), opening)?;
+    replica.warm();
     let start = Instant::now();
     let Opened { journal, writer, .. } = Journal::open(folder, &Options::default())?;
     let mut partition = Partition { number: 0, journal, writer, replica };

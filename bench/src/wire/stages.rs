@@ -118,7 +118,7 @@ impl Path {
             requests: ring(),
             scratch: Bump::new(),
             events: (0..BATCH).map(|_| Vec::with_capacity(8)).collect(),
-            records: (0..BATCH).map(|_| Vec::with_capacity(512)).collect(),
+            records: (0..BATCH).map(|_| vec![0; 512]).collect(),
             writer,
             outlet: Outlet::new(0, vec![to_gateway], to_feed, roster),
             reports,
@@ -157,13 +157,14 @@ impl Path {
         }
         let matching = lap();
 
-        for ((command, events), bytes) in commands.iter().zip(&self.events).zip(&mut self.records) {
-            record::encode(time, None, command, events, bytes);
-        }
+        let mut rooms = self.records.iter_mut();
+        let records: [_; BATCH] = std::array::from_fn(|at| {
+            record::encode(time, None, &commands[at], &self.events[at], rooms.next().expect("one for each"))
+        });
         let encoding = lap();
 
         let first = self.writer.position().sequence + 1;
-        for bytes in &self.records {
+        for bytes in records {
             ensure!(self.writer.has_room()?, "the journal has no room");
             self.writer.append(bytes)?;
         }

@@ -14,7 +14,7 @@ use outcry_journal::{Entry, Position};
 use outcry_transport::wire::{self, Cause};
 use serde::{Deserialize, Serialize};
 
-use self::{pack::pack, unpack::Unpacker};
+use self::{pack::Sink, unpack::Unpacker};
 
 const VERSION: u8 = 1;
 /// The first byte of each command that comes from a trader.
@@ -47,7 +47,7 @@ pub enum Unreadable {
     Encoding(u64),
 }
 
-/// Bytes that are no value, or a value that has no bytes. It carries nothing, to keep results small.
+/// Bytes that are too few, or not the right ones. It carries nothing, to keep results small.
 #[derive(Debug, thiserror::Error)]
 #[error("it does not fit the format")]
 struct Misfit;
@@ -64,26 +64,30 @@ impl serde::de::Error for Misfit {
     }
 }
 
-/// Replaces `bytes` with a record.
+/// A record's bytes. `room` is lengthened if it is too short for them.
 #[inline]
-pub fn encode(
+pub fn encode<'a>(
     time: Timestamp,
     terms: Option<Terms>,
     command: &Command,
     events: &[Event],
-    bytes: &mut Vec<u8>,
-) {
-    bytes.clear();
-    pack(&(VERSION, time, terms, 0u32), bytes);
-    let start = bytes.len();
-    pack_events(events, bytes);
-    let length = (bytes.len() - start) as u32;
-    bytes[start - size_of::<u32>()..start].copy_from_slice(&length.to_le_bytes());
-    pack(command, bytes);
-}
-
-fn pack_events(events: &[Event], bytes: &mut Vec<u8>) {
-    events.iter().for_each(|event| pack(event, bytes));
+    room: &'a mut Vec<u8>,
+) -> &'a [u8] {
+    let write = |room: &mut [u8]| {
+        let (size, mut rest) = (room.len(), room);
+        rest.pack(&(VERSION, time, terms))?;
+        let mut length = rest.split_off_mut(..size_of::<u32>()).ok_or(Misfit)?;
+        let before = rest.len();
+        events.iter().try_for_each(|event| rest.pack(event))?;
+        length.pack(&((before - rest.len()) as u32))?;
+        rest.pack(command).map(|()| size - rest.len())
+    };
+    loop {
+        match write(room) {
+            Ok(length) => return &room[..length],
+            Err(Misfit) => room.resize(2 * room.len().max(size_of_val(events)).max(256), 0),
+        }
+    }
 }
 
 /// A record whose events and command are read only when asked for.
@@ -124,10 +128,9 @@ impl<'a> Packed<'a> {
 
     /// Whether these are its events. Packing them is quicker than unpacking its own.
     #[inline]
-    pub fn has(&self, events: &[Event], scratch: &mut Vec<u8>) -> bool {
-        scratch.clear();
-        pack_events(events, scratch);
-        scratch == self.events
+    pub fn has(&self, events: &[Event]) -> bool {
+        let mut rest = self.events;
+        events.iter().all(|event| rest.pack(event).is_ok()) && rest.is_empty()
     }
 
     /// Like [`Record::decode`] and [`Record::for_wire`], but it allocates nothing for a command's groups.
@@ -178,8 +181,8 @@ mod tests {
         let request = Command::Request { trader, number: 300, request: Request::Cancel(ClientOrderId(9)) };
         for command in [request, Command::Logon { trader }, Command::Logout { trader }, Command::Tick] {
             let (mut bytes, mut scratch, events) = (Vec::new(), Vec::new(), [Event::Done { trader }]);
-            encode(Timestamp::from_nanos(7), None, &command, &events, &mut bytes);
-            let entry = Entry { position: Position::default(), payload: &bytes };
+            let payload = encode(Timestamp::from_nanos(7), None, &command, &events, &mut bytes);
+            let entry = Entry { position: Position::default(), payload };
             assert_eq!(Record::decode(entry, &mut scratch).unwrap().command, command);
             let record = Packed::of(entry).unwrap().for_wire(&mut scratch).unwrap();
             assert_eq!((record.cause, record.events), (Cause::from(&command), &events[..]));
@@ -189,11 +192,13 @@ mod tests {
     #[test]
     fn every_kind_of_value_has_the_stated_bytes_and_no_part_of_them_reads() {
         type Sample<'a> = (bool, i16, char, &'a str, Vec<Option<u8>>, Result<(), u64>);
-        let (value, mut bytes): (Sample, _) =
-            ((true, -2, 'é', "ab", vec![None, Some(7)], Err(9)), Vec::new());
-        pack(&value, &mut bytes);
+        let value: Sample = (true, -2, 'é', "ab", vec![None, Some(7)], Err(9));
+        let mut bytes = [0xAA; 29];
+        assert!((&mut bytes[1..]).pack(&value).is_err());
+        (&mut bytes[..]).pack(&value).unwrap();
         let expected = b"\x01\xfe\xff\xe9\0\0\0\x02\0\0\0ab\x02\0\0\0\0\x01\x07\x01\x09\0\0\0\0\0\0\0";
-        assert_eq!(bytes, expected);
+        assert_eq!(&bytes, expected);
+        assert!((&bytes[..]).pack(&value).is_ok() && (&bytes[1..]).pack(&value).is_err());
         assert_eq!(Unpacker(&bytes).take::<Sample>().unwrap(), value);
         assert!((0..bytes.len()).all(|end| Unpacker(&bytes[..end]).take::<Sample>().is_err()));
     }

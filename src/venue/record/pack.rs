@@ -9,26 +9,44 @@ use super::Misfit;
 
 type Done = Result<(), Misfit>;
 
-/// Appends a value.
-#[inline(always)]
-pub(super) fn pack(value: &impl Serialize, bytes: &mut Vec<u8>) {
-    value.serialize(Packer(bytes)).expect("every command and event has an encoding");
+/// Takes packed bytes. Neither kind can grow, so each field's code is small enough to be inlined.
+pub(super) trait Sink: Sized {
+    fn put(&mut self, bytes: &[u8]) -> Done;
+
+    #[inline(always)]
+    fn pack(&mut self, value: &impl Serialize) -> Done {
+        value.serialize(Packer(self))
+    }
 }
 
-struct Packer<'a>(&'a mut Vec<u8>);
+/// Room to write in.
+impl Sink for &mut [u8] {
+    #[inline(always)]
+    fn put(&mut self, bytes: &[u8]) -> Done {
+        self.split_off_mut(..bytes.len()).map(|room| room.copy_from_slice(bytes)).ok_or(Misfit)
+    }
+}
 
-impl Packer<'_> {
+/// The bytes that are expected.
+impl Sink for &[u8] {
+    #[inline(always)]
+    fn put(&mut self, bytes: &[u8]) -> Done {
+        self.strip_prefix(bytes).map(|rest| *self = rest).ok_or(Misfit)
+    }
+}
+
+struct Packer<'a, S>(&'a mut S);
+
+impl<S: Sink> Packer<'_, S> {
     #[inline(always)]
     fn variant(self, position: u32) -> Result<Self, Misfit> {
-        self.0.push(position.try_into().map_err(|_| Misfit)?);
-        Ok(self)
+        self.0.put(&[u8::try_from(position).expect("no type has over 256 variants")]).map(|()| self)
     }
 
     #[inline(always)]
     fn length(self, length: Option<usize>) -> Result<Self, Misfit> {
-        let length = length.and_then(|length| u32::try_from(length).ok()).ok_or(Misfit)?;
-        self.0.extend_from_slice(&length.to_le_bytes());
-        Ok(self)
+        let length = length.and_then(|length| u32::try_from(length).ok()).expect("lists are bounded");
+        self.0.put(&length.to_le_bytes()).map(|()| self)
     }
 }
 
@@ -36,13 +54,12 @@ macro_rules! numbers {
     ($($method:ident: $type:ty),*) => {$(
         #[inline(always)]
         fn $method(self, value: $type) -> Done {
-            self.0.extend_from_slice(&value.to_le_bytes());
-            Ok(())
+            self.0.put(&value.to_le_bytes())
         }
     )*};
 }
 
-impl Serializer for Packer<'_> {
+impl<S: Sink> Serializer for Packer<'_, S> {
     type Ok = ();
     type Error = Misfit;
     type SerializeSeq = Self;
@@ -78,7 +95,8 @@ impl Serializer for Packer<'_> {
 
     #[inline(always)]
     fn serialize_bytes(self, bytes: &[u8]) -> Done {
-        self.length(Some(bytes.len())).map(|packer| packer.0.extend_from_slice(bytes))
+        let packer = self.length(Some(bytes.len()))?;
+        if bytes.is_empty() { Ok(()) } else { packer.0.put(bytes) }
     }
 
     #[inline(always)]
@@ -141,7 +159,7 @@ impl Serializer for Packer<'_> {
     }
 
     fn serialize_map(self, _: Option<usize>) -> Result<Self::SerializeMap, Misfit> {
-        Err(Misfit)
+        unreachable!("no command or event has a map")
     }
 
     #[inline(always)]
@@ -157,7 +175,7 @@ impl Serializer for Packer<'_> {
 
 macro_rules! in_order {
     ($($trait:ident: $method:ident($($name:ty)?)),*) => {$(
-        impl ser::$trait for Packer<'_> {
+        impl<S: Sink> ser::$trait for Packer<'_, S> {
             type Ok = ();
             type Error = Misfit;
 

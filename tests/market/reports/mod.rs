@@ -60,11 +60,11 @@ impl Recorder {
     fn apply(&mut self, command: &Command) -> Vec<Event> {
         let (mut events, mut bytes) = (Vec::new(), Vec::new());
         self.engine.apply(self.now, command, &mut events);
-        record::encode(self.now, None, command, &events, &mut bytes);
+        let bytes = record::encode(self.now, None, command, &events, &mut bytes);
         while !self.opened.writer.has_room().unwrap() {
             self.opened.housekeeper.prepare();
         }
-        self.opened.writer.append(&bytes).unwrap();
+        self.opened.writer.append(bytes).unwrap();
         events
     }
 
