@@ -13,6 +13,8 @@ mod engine;
 mod limits;
 mod members;
 mod orders;
+#[doc(hidden)]
+pub mod packed;
 mod protocol;
 mod reference;
 mod settlement;

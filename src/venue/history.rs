@@ -7,7 +7,7 @@ use outcry_engine::Event;
 use outcry_journal::{Journal, Reader};
 use outcry_transport::{session, wire};
 
-use super::{Directory, Record, Replica, record::Packed};
+use super::{Directory, Record, record::Packed};
 
 /// It stops at the commit position, and goes on when that moves.
 pub struct History {
@@ -39,14 +39,9 @@ impl History {
         Ok(self.reader.next_entry()?.map(|entry| Record::decode(entry, &mut self.events)).transpose()?)
     }
 
-    /// Applies the next record to a replica, which after an error is of no further use.
     #[inline(always)]
-    pub fn replay_next(&mut self, replica: &mut Replica) -> Result<Option<Record<'_>>> {
-        let Some(entry) = self.reader.next_entry()? else { return Ok(None) };
-        let packed @ Packed { position, time, terms, .. } = Packed::of(entry)?;
-        let command = packed.command()?;
-        replica.apply(&packed, &command, &mut self.events)?;
-        Ok(Some(Record { position, time, terms, command, events: &self.events }))
+    pub(super) fn next_packed(&mut self) -> Result<Option<Packed<'_>>> {
+        Ok(self.reader.next_entry()?.map(Packed::of).transpose()?)
     }
 }
 

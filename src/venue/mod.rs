@@ -3,6 +3,7 @@
 //! Hot: a [`Matcher`] for each partition, whose [`Gate`] feeds the gateways and the feed. Cold: a shadow
 //! engine for each partition, reached through the [`Desk`] by the console, `admin` and the market's agents.
 
+mod batch;
 mod config;
 mod credentials;
 mod crew;

@@ -8,8 +8,6 @@ use outcry_journal::{Housekeeping, Journal, Opened, Options, Writer};
 use super::{Directory, History, Replica, snapshots};
 use crate::progress;
 
-const BATCH: usize = 1 << 16;
-
 /// A partition that nothing serves yet: a primary before its launch, or a standby.
 pub struct Partition {
     pub number: u16,
@@ -42,12 +40,10 @@ impl Partition {
         if behind == 0 {
             return Ok(());
         }
-        let mut history = History::from(self.journal.read_uncommitted_after(from)?);
+        let history = History::from(self.journal.read_uncommitted_after(from)?);
         let bar = progress::bar(format!("recovering partition {}", self.number), Some(behind));
         let context = || format!("cannot recover partition {}", self.number);
-        while let count @ 1.. = self.replica.follow(&mut history, BATCH).with_context(context)? {
-            bar.inc(count as u64);
-        }
+        self.replica.catch_up(history, |count| bar.inc(count as u64)).with_context(context)?;
         tracing::info!(partition = self.number, records = behind, "replayed the journal");
         Ok(())
     }

@@ -1,16 +1,22 @@
 //! An engine rebuilt from a journal, which checks each record against what it computes itself.
 
+use std::{sync::mpsc, thread};
+
 use anyhow::{Context, Result, bail, ensure};
-use outcry_engine::{Capacity, Command, Engine, Event, RULES_VERSION};
+use outcry_engine::{Capacity, Command, Engine, Event, RULES_VERSION, Upcoming, packed};
 use outcry_journal::Position;
 
 use super::{
     History, Record,
-    record::{Packed, Terms},
+    batch::Batch,
+    record::{Terms, Unreadable},
 };
 
 /// A snapshot is this version, the version of the rules that made it, and the engine, in postcard.
 const SNAPSHOT_VERSION: u32 = 1;
+/// Enough records that handing them to another thread costs little beside applying them.
+const LARGE_BATCH: usize = 2048;
+const BATCHES_AHEAD: usize = 4;
 
 #[derive(Clone)]
 pub struct Replica {
@@ -20,6 +26,8 @@ pub struct Replica {
     position: Position,
     /// The capacity whose memory has been touched.
     warmed: Option<Capacity>,
+    batch: Batch,
+    computed: Vec<Event>,
 }
 
 impl Default for Replica {
@@ -37,6 +45,8 @@ impl From<Engine> for Replica {
             rules: RULES_VERSION,
             position: Position::default(),
             warmed: None,
+            batch: Batch::default(),
+            computed: Vec::new(),
         }
     }
 }
@@ -49,8 +59,8 @@ impl Replica {
             version == SNAPSHOT_VERSION,
             "its state has format version {version}, which this release cannot read; use a newer one"
         );
-        let (rules, engine) = postcard::from_bytes(rest).context("its state cannot be read")?;
-        Ok(Self { engine, rules, position, warmed: None })
+        let (rules, engine): (_, Engine) = postcard::from_bytes(rest).context("its state cannot be read")?;
+        Ok(Self { rules, position, ..engine.into() })
     }
 
     pub fn to_bytes(&self) -> Vec<u8> {
@@ -84,38 +94,86 @@ impl Replica {
         self.position
     }
 
-    /// Applies up to `most` of the records that wait, and says how many.
+    /// Applies up to `most` of the records that wait, and says how many. After an error the replica is of
+    /// no further use.
     pub fn follow(&mut self, history: &mut History, most: usize) -> Result<usize> {
-        for count in 0..most {
-            if history.replay_next(self)?.is_none() {
-                return Ok(count);
-            }
-        }
-        Ok(most)
+        self.follow_each(history, most, |_, _| ())
     }
 
-    /// Leaves the record's events in `events`.
-    pub(super) fn apply(
+    /// The same, showing each record and the engine after it.
+    #[inline]
+    pub fn follow_each(
         &mut self,
-        record: &Packed,
-        command: &Command,
-        events: &mut Vec<Event>,
+        history: &mut History,
+        most: usize,
+        mut each: impl FnMut(&Record, &Engine),
+    ) -> Result<usize> {
+        let (mut batch, mut applied) = (std::mem::take(&mut self.batch), 0);
+        while let count @ 1.. = batch.refill(history, Upcoming::MOST.min(most - applied))? {
+            self.apply_batch(&mut batch, |record, events, engine| {
+                let command = std::mem::replace(&mut record.command, Command::Tick);
+                each(&Record { command, events, ..*record }, engine);
+            })?;
+            applied += count;
+        }
+        self.batch = batch;
+        Ok(applied)
+    }
+
+    /// Applies all that waits, while another thread checks and unpacks it. `progress` is told how many more are done.
+    pub(super) fn catch_up(&mut self, mut history: History, progress: impl Fn(usize)) -> Result<()> {
+        let ((read, to_apply), (applied, to_refill)) = (mpsc::sync_channel(BATCHES_AHEAD), mpsc::channel());
+        thread::scope(|scope| {
+            let reader = thread::Builder::new().name("recovery".into()).spawn_scoped(scope, move || {
+                loop {
+                    let mut batch: Batch = to_refill.try_recv().unwrap_or_default();
+                    if batch.refill(&mut history, LARGE_BATCH)? == 0 || read.send(batch).is_err() {
+                        return Ok(());
+                    }
+                }
+            })?;
+            for mut batch in to_apply {
+                self.apply_batch(&mut batch, |_, _, _| ())?;
+                progress(batch.records.len());
+                // The reader may have finished.
+                let _ = applied.send(batch);
+            }
+            reader.join().expect("reading does not panic")
+        })
+    }
+
+    #[inline]
+    fn apply_batch(
+        &mut self,
+        batch: &mut Batch,
+        mut each: impl FnMut(&mut Record, &[Event], &Engine),
     ) -> Result<()> {
-        let (sequence, rules) =
-            (record.position.sequence, record.terms.map_or(self.rules, |terms| terms.rules));
+        for records in batch.records.chunks_mut(Upcoming::MOST) {
+            self.engine.prefetch(records.iter().map(|(record, _)| Upcoming::of(&record.command)));
+            for (record, events) in records {
+                self.apply(record, &batch.events[events.clone()])?;
+                each(record, &self.computed, &self.engine);
+            }
+        }
+        Ok(())
+    }
+
+    fn apply(&mut self, record: &Record, recorded: &[u8]) -> Result<()> {
+        let sequence = record.position.sequence;
         ensure!(
-            rules == RULES_VERSION,
-            "record {sequence} was made under version {rules} of the rules, and this release has version \
-             {RULES_VERSION}; run the release that wrote it, and stop it cleanly so that it takes a snapshot"
+            self.can_apply(record),
+            "record {sequence} was made under version {} of the rules, and this release has version \
+             {RULES_VERSION}; run the release that wrote it, and stop it cleanly so that it takes a snapshot",
+            record.terms.map_or(self.rules, |terms| terms.rules)
         );
         if let Some(terms) = record.terms {
-            self.rules = rules;
+            self.rules = terms.rules;
             adopt(&mut self.engine, terms, sequence);
         }
-        events.clear();
-        self.engine.apply(record.time, command, events);
-        if !record.has(events) {
-            return report_difference(record, events);
+        self.computed.clear();
+        self.engine.apply(record.time, &record.command, &mut self.computed);
+        if !packed::are_events(recorded, &self.computed) {
+            return report_difference(sequence, recorded, &self.computed);
         }
         self.position = record.position;
         Ok(())
@@ -123,14 +181,13 @@ impl Replica {
 }
 
 #[cold]
-fn report_difference(record: &Packed, computed: &[Event]) -> Result<()> {
+fn report_difference(sequence: u64, bytes: &[u8], computed: &[Event]) -> Result<()> {
     let mut recorded = Vec::new();
-    record.events(&mut recorded)?;
+    packed::read_events(bytes, &mut recorded).map_err(|_| Unreadable::Encoding(sequence))?;
     let index = computed.iter().zip(&recorded).take_while(|(ours, theirs)| ours == theirs).count();
     let show = |events: &[Event]| events.get(index).map_or("nothing".into(), |event| format!("{event:?}"));
     bail!(
-        "record {} does not replay: its event {} is {}, but this engine gives {}",
-        record.position.sequence,
+        "record {sequence} does not replay: its event {} is {}, but this engine gives {}",
         index + 1,
         show(&recorded),
         show(computed)

@@ -115,18 +115,15 @@ impl Follower {
 
     fn turn(&mut self) -> Result<(usize, usize)> {
         let mut state = lock(&self.shadow.state);
-        let mut applied = 0;
-        while applied < BATCH
-            && let Some(record) = self.history.replay_next(&mut state.replica)?
-        {
-            state.tally.count(&record);
+        let State { replica, tally } = &mut *state;
+        let applied = replica.follow_each(&mut self.history, BATCH, |record, engine| {
+            tally.count(record);
             self.feed.record(&record.for_wire());
-            log::record(&record, state.replica.engine());
+            log::record(record, engine);
             if let Command::Operator { .. } = record.command {
-                answer(&self.shadow, &self.roster, &record, state.replica.engine());
+                answer(&self.shadow, &self.roster, record, engine);
             }
-            applied += 1;
-        }
+        })?;
         if applied > 0 {
             self.shadow.advanced.notify_all();
         }

@@ -170,8 +170,9 @@ fn append(site: &Site, make: impl FnOnce(&Record, &mut Vec<u8>)) -> u64 {
 #[test]
 fn a_record_that_replays_differently_is_named() {
     let site = crashed();
-    let sequence =
-        append(&site, |last, bytes| *bytes = record::encode(last.time, None, &Command::Tick, last.events, bytes).to_vec());
+    let sequence = append(&site, |last, bytes| {
+        *bytes = record::encode(last.time, None, &Command::Tick, last.events, bytes).to_vec()
+    });
     for command in ["serve DIR", "journal verify DIR"] {
         site.run(command)
             .assert_fails(1, &format!("record {sequence} does not replay: its event 1 is Accepted"));

@@ -61,7 +61,13 @@ fn write(workload: &Workload, folder: &Path) -> Result<Vec<u8>> {
     for message in &workload.messages {
         let command = ours.prepare(message, workload.id(message.order));
         ours.execute(&command);
-        writer.append(record::encode(ours.market.engine.now(), None, &command, &ours.market.events, &mut bytes))?;
+        writer.append(record::encode(
+            ours.market.engine.now(),
+            None,
+            &command,
+            &ours.market.events,
+            &mut bytes,
+        ))?;
     }
     housekeeper.sync()?;
     Ok(opening)

@@ -19,7 +19,7 @@ pub struct Upcoming {
 
 impl Upcoming {
     /// How many [`Engine::prefetch`] looks at.
-    pub const MOST: usize = 32;
+    pub const MOST: usize = 64;
 
     #[inline]
     fn new(trader: TraderId, client: ClientOrderId, is_new: bool) -> Self {
@@ -41,6 +41,7 @@ impl Upcoming {
 impl Engine {
     /// Speeds up requests that are already waiting. It changes no result.
     #[inline]
+    #[doc(hidden)]
     pub fn prefetch(&self, upcoming: impl IntoIterator<Item = Upcoming>) {
         let orders = &self.orders;
         if orders.live < WORTHWHILE {

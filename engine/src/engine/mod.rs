@@ -57,7 +57,7 @@ pub(crate) struct Counters {
 }
 
 impl Engine {
-    /// Reserves all its memory, but touches it only when it is needed or by [`Self::warm`]. A capacity
+    /// Reserves all its memory, but touches it only when it is needed or by `warm`. A capacity
     /// above [`Capacity::MAX`] counts as that.
     pub fn new(capacity: Capacity) -> Self {
         let capacity = capacity.bounded();
@@ -94,6 +94,7 @@ impl Engine {
     }
 
     /// Touches the memory of orders and prices now, so that no order waits for a page fault.
+    #[doc(hidden)]
     pub fn warm(&mut self) {
         self.orders.warm();
         self.reserve_exposures(0);

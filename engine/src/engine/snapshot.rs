@@ -53,6 +53,7 @@ impl Clone for Engine {
 
 impl Engine {
     /// Raises each capacity that is now lower. The engine is rebuilt, and needs warming again.
+    #[doc(hidden)]
     pub fn grow(&mut self, capacity: Capacity) {
         let capacity = self.capacity.combine(capacity.bounded(), u32::max);
         if capacity != self.capacity {

@@ -124,6 +124,7 @@ impl Engine {
     }
 
     /// Appends the public events that would bring a new subscriber to the present state.
+    #[doc(hidden)]
     pub fn describe(&self, events: &mut Vec<Event>) {
         for product in self.products() {
             product.describe(events);

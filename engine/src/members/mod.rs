@@ -63,6 +63,7 @@ impl Trader {
         &self.terms
     }
 
+    #[doc(hidden)]
     pub fn password_hash(&self) -> Option<&str> {
         self.password_hash.as_deref()
     }

@@ -11,7 +11,7 @@ use serde_json::json;
 use crate::{
     exit::say,
     fix, progress,
-    venue::{Directory, History, Replica, hex, snapshots},
+    venue::{Directory, History, Record, Replica, hex, snapshots},
 };
 
 /// Check every record, replay it, and compare its events. It never writes
@@ -78,10 +78,7 @@ fn verify(dir: &Path, partition: u16, totals: &mut Totals) -> Result<()> {
         );
     }
     let bar = progress::bar(format!("verifying partition {partition}"), None);
-    loop {
-        let is_replayed = history.reader().position().sequence >= first;
-        let next = if is_replayed { history.replay_next(&mut replica) } else { history.next_record() };
-        let Some(record) = next? else { break };
+    let mut count = |record: &Record| {
         totals.records += 1;
         for event in record.events {
             totals.orders += u64::from(matches!(event, Event::Accepted { .. }));
@@ -90,7 +87,13 @@ fn verify(dir: &Path, partition: u16, totals: &mut Totals) -> Result<()> {
         if record.position.sequence.is_multiple_of(1 << 16) {
             bar.set_position(record.position.sequence);
         }
+    };
+    while history.reader().position().sequence < first
+        && let Some(record) = history.next_record()?
+    {
+        count(&record);
     }
+    replica.follow_each(&mut history, usize::MAX, |record, _| count(record))?;
     drop(bar);
     if let Some(cut) = history.reader().torn_tail()? {
         eprintln!("note: the next start will cut off a torn tail that was never committed: {cut}");

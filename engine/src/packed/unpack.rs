@@ -1,4 +1,4 @@
-//! Reads what [`pack`](super::pack) wrote.
+//! Reads serde values at fixed widths.
 
 use serde::{
     Deserialize, Deserializer,
@@ -8,7 +8,7 @@ use serde::{
 use super::Misfit;
 
 /// The bytes that are still to be read.
-pub(super) struct Unpacker<'de>(pub &'de [u8]);
+pub struct Unpacker<'de>(pub &'de [u8]);
 
 impl<'de> Unpacker<'de> {
     #[inline(always)]

@@ -1,20 +1,16 @@
 //! One journal entry: a command, its time and the events that it caused.
 //!
-//! In order, as [`pack`] writes them: the format's version, the time, the terms if a run starts here, the
+//! In order, in the form of [`packed`]: the format's version, the time, the terms if a run starts here, the
 //! length of the events in bytes, the events and the command. So a replay can skip the events, and the
 //! commit gate need not read past the command's first fields.
 
-mod pack;
-mod unpack;
-
-use std::fmt::Display;
-
-use outcry_engine::{Capacity, Command, Event, Timestamp};
+use outcry_engine::{
+    Capacity, Command, Event, Timestamp,
+    packed::{self, Misfit, Sink, Unpacker},
+};
 use outcry_journal::{Entry, Position};
 use outcry_transport::wire::{self, Cause};
 use serde::{Deserialize, Serialize};
-
-use self::{pack::Sink, unpack::Unpacker};
 
 const VERSION: u8 = 1;
 /// The first byte of each command that comes from a trader.
@@ -29,7 +25,7 @@ pub struct Terms {
     pub capacity: Capacity,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Record<'a> {
     pub position: Position,
     pub time: Timestamp,
@@ -47,23 +43,6 @@ pub enum Unreadable {
     Encoding(u64),
 }
 
-/// Bytes that are too few, or not the right ones. It carries nothing, to keep results small.
-#[derive(Debug, thiserror::Error)]
-#[error("it does not fit the format")]
-struct Misfit;
-
-impl serde::ser::Error for Misfit {
-    fn custom<T: Display>(_: T) -> Self {
-        Self
-    }
-}
-
-impl serde::de::Error for Misfit {
-    fn custom<T: Display>(_: T) -> Self {
-        Self
-    }
-}
-
 /// A record's bytes. `room` is lengthened if it is too short for them.
 #[inline]
 pub fn encode<'a>(
@@ -78,9 +57,9 @@ pub fn encode<'a>(
         rest.pack(&(VERSION, time, terms))?;
         let mut length = rest.split_off_mut(..size_of::<u32>()).ok_or(Misfit)?;
         let before = rest.len();
-        events.iter().try_for_each(|event| rest.pack(event))?;
+        let rest = packed::write_events(events, rest)?;
         length.pack(&((before - rest.len()) as u32))?;
-        rest.pack(command).map(|()| size - rest.len())
+        packed::write_command(command, rest).map(|rest| size - rest.len())
     };
     loop {
         match write(room) {
@@ -95,7 +74,7 @@ pub(super) struct Packed<'a> {
     pub position: Position,
     pub time: Timestamp,
     pub terms: Option<Terms>,
-    events: &'a [u8],
+    pub events: &'a [u8],
     command: &'a [u8],
 }
 
@@ -111,32 +90,20 @@ impl<'a> Packed<'a> {
         Ok(Self { position, time, terms, events: rest.counted().map_err(unreadable)?, command: rest.0 })
     }
 
-    #[inline(always)]
-    pub fn command(&self) -> Result<Command<'static>, Unreadable> {
-        Unpacker(self.command).take().map_err(|Misfit| self.unreadable())
-    }
-
-    /// Replaces `events` with the record's.
-    pub fn events(&self, events: &mut Vec<Event>) -> Result<(), Unreadable> {
-        let mut rest = Unpacker(self.events);
-        events.clear();
-        while !rest.0.is_empty() {
-            events.push(rest.take().map_err(|Misfit| self.unreadable())?);
-        }
-        Ok(())
-    }
-
-    /// Whether these are its events. Packing them is quicker than unpacking its own.
     #[inline]
-    pub fn has(&self, events: &[Event]) -> bool {
-        let mut rest = self.events;
-        events.iter().all(|event| rest.pack(event).is_ok()) && rest.is_empty()
+    pub fn read_command(&self, command: &mut Command<'static>) -> Result<(), Unreadable> {
+        packed::read_command(self.command, command).map_err(|Misfit| self.unreadable())
+    }
+
+    #[inline]
+    fn read_events(&self, events: &mut Vec<Event>) -> Result<(), Unreadable> {
+        packed::read_events(self.events, events).map_err(|Misfit| self.unreadable())
     }
 
     /// Like [`Record::decode`] and [`Record::for_wire`], but it allocates nothing for a command's groups.
     #[inline]
     pub fn for_wire<'b>(&self, events: &'b mut Vec<Event>) -> Result<wire::Record<'b>, Unreadable> {
-        self.events(events)?;
+        self.read_events(events)?;
         let mut rest = Unpacker(self.command);
         let cause = rest.take().and_then(|kind| match kind {
             REQUEST => rest.take().map(|(trader, number)| Cause::Request(trader, number)),
@@ -157,8 +124,10 @@ impl<'a> Record<'a> {
     /// `events` is scratch space.
     pub fn decode(entry: Entry<'_>, events: &'a mut Vec<Event>) -> Result<Self, Unreadable> {
         let packed @ Packed { position, time, terms, .. } = Packed::of(entry)?;
-        packed.events(events)?;
-        Ok(Self { position, time, terms, command: packed.command()?, events })
+        let mut command = Command::Tick;
+        packed.read_events(events)?;
+        packed.read_command(&mut command)?;
+        Ok(Self { position, time, terms, command, events })
     }
 
     /// What reports and the feed are made from.
@@ -187,19 +156,5 @@ mod tests {
             let record = Packed::of(entry).unwrap().for_wire(&mut scratch).unwrap();
             assert_eq!((record.cause, record.events), (Cause::from(&command), &events[..]));
         }
-    }
-
-    #[test]
-    fn every_kind_of_value_has_the_stated_bytes_and_no_part_of_them_reads() {
-        type Sample<'a> = (bool, i16, char, &'a str, Vec<Option<u8>>, Result<(), u64>);
-        let value: Sample = (true, -2, 'é', "ab", vec![None, Some(7)], Err(9));
-        let mut bytes = [0xAA; 29];
-        assert!((&mut bytes[1..]).pack(&value).is_err());
-        (&mut bytes[..]).pack(&value).unwrap();
-        let expected = b"\x01\xfe\xff\xe9\0\0\0\x02\0\0\0ab\x02\0\0\0\0\x01\x07\x01\x09\0\0\0\0\0\0\0";
-        assert_eq!(&bytes, expected);
-        assert!((&bytes[..]).pack(&value).is_ok() && (&bytes[1..]).pack(&value).is_err());
-        assert_eq!(Unpacker(&bytes).take::<Sample>().unwrap(), value);
-        assert!((0..bytes.len()).all(|end| Unpacker(&bytes[..end]).take::<Sample>().is_err()));
     }
 }

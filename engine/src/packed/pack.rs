@@ -1,7 +1,4 @@
-//! Writes serde values at fixed widths, which is several times as quick as a variable-length encoding.
-//!
-//! Numbers are little-endian. A variant is its position in one byte, as are a truth value and the presence
-//! of an option. Text and lists begin with their length in four bytes. Fields follow in order, unnamed.
+//! Writes serde values at fixed widths.
 
 use serde::{Serialize, Serializer, ser};
 
@@ -10,7 +7,7 @@ use super::Misfit;
 type Done = Result<(), Misfit>;
 
 /// Takes packed bytes. Neither kind can grow, so each field's code is small enough to be inlined.
-pub(super) trait Sink: Sized {
+pub trait Sink: Sized {
     fn put(&mut self, bytes: &[u8]) -> Done;
 
     #[inline(always)]
