@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Runs the socket tests on AF_XDP, over veth pairs between network namespaces of their own.
+# Runs the tests of the sockets, the gateway and the feed on AF_XDP, over veth pairs between network namespaces of their own.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
@@ -11,4 +11,4 @@ source scripts/need.sh
 need ip iproute2
 need ethtool ethtool
 
-cargo test --quiet --locked --workspace --test sockets -- --ignored xdp::
+cargo test --quiet --locked --workspace --test sockets --test members -- --ignored xdp::

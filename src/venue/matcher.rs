@@ -1,6 +1,6 @@
 //! The matcher role: commands in from rings, through the engine, into the journal.
 
-use std::time::{Duration, SystemTime};
+use std::time::Duration;
 
 use anyhow::{Context, Result};
 use bumpalo::Bump;
@@ -10,6 +10,7 @@ use outcry_transport::{
     ring::Consumer,
     wire::{self, Inbound},
 };
+use rustix::time::{ClockId, Timespec, clock_gettime};
 
 use super::{
     Gate,
@@ -48,8 +49,9 @@ struct Recorder {
 }
 
 pub fn wall_clock() -> Timestamp {
-    let since_epoch = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default();
-    Timestamp::from_nanos(since_epoch.as_nanos() as u64)
+    // Every request reads it, and `SystemTime` adds three calls.
+    let Timespec { tv_sec, tv_nsec } = clock_gettime(ClockId::Realtime);
+    Timestamp::from_nanos((tv_sec.max(0) as u64).saturating_mul(1_000_000_000).saturating_add(tv_nsec as u64))
 }
 
 /// Room for a command's events, with its memory touched.

@@ -37,17 +37,20 @@ pub(crate) fn run(args: &Args, report: &mut Report) -> Result<()> {
     for shape in if args.workload.is_empty() { Shape::value_variants() } else { &args.workload } {
         let (workload, folder) = (shape.workload(args.records as usize), tempfile::tempdir()?);
         let opening = write(&workload, folder.path())?;
-        let (mut engine, mut recovery) = (Duration::MAX, Duration::MAX);
+        let [mut engine, mut check, mut replay] = [Duration::MAX; 3];
         for _ in 0..args.passes {
             engine = engine.min(time_engine(&workload)?);
-            recovery = recovery.min(time_recovery(&opening, folder.path(), workload.messages.len())?);
+            let times = time_recovery(&opening, folder.path(), workload.messages.len())?;
+            (check, replay) = (check.min(times.0), replay.min(times.1));
         }
         let rate = |time: Duration| (workload.messages.len() as f64 / time.as_secs_f64()) as u64;
         report.row(&json!({
             "workload": workload.name,
             "engine_per_s": rate(engine),
-            "recovery_per_s": rate(recovery),
-            "ratio": rounded(engine.div_duration_f64(recovery)),
+            "replay_per_s": rate(replay),
+            "ratio": rounded(engine.div_duration_f64(replay)),
+            "check_per_s": rate(check),
+            "ratio_with_check": rounded(engine.div_duration_f64(check + replay)),
         }))?;
     }
     Ok(())
@@ -85,14 +88,16 @@ fn time_engine(workload: &Workload) -> Result<Duration> {
     Ok(time)
 }
 
-fn time_recovery(opening: &[u8], folder: &Path, records: usize) -> Result<Duration> {
+/// The check that finds the journal's end, and then the replay.
+fn time_recovery(opening: &[u8], folder: &Path, records: usize) -> Result<(Duration, Duration)> {
     let mut replica = Replica::from_bytes(Position::default(), opening)?;
     replica.warm();
     let start = Instant::now();
     let Opened { journal, writer, .. } = Journal::open(folder, &Options::default())?;
+    let check = start.elapsed();
     let mut partition = Partition { number: 0, journal, writer, replica };
     partition.catch_up()?;
     let time = start.elapsed();
     ensure!(partition.replica.position().sequence == records as u64, "the replay fell short");
-    Ok(time)
+    Ok((check, time - check))
 }

@@ -17,7 +17,7 @@ use outcry_transport::{
 };
 
 use crate::{
-    PATIENCE, eventually, gtc, order,
+    PATIENCE, eventually, gtc, network, order,
     raw::Raw,
     venue::{PARTITION, Setup, Venue},
 };
@@ -89,8 +89,11 @@ struct BadLine {
 }
 
 impl BadLine {
-    fn join(group: SocketAddrV4) -> Self {
-        Self { receiver: MulticastReceiver::join(group, LOOPBACK).unwrap(), delayed: Vec::new() }
+    fn join(group: SocketAddrV4, setup: Setup) -> Self {
+        Self {
+            receiver: MulticastReceiver::join(group, network::interface(setup.backend)).unwrap(),
+            delayed: Vec::new(),
+        }
     }
 
     fn pass(&mut self, random: &mut Rng, mut to: impl FnMut(&[u8])) {
@@ -107,19 +110,24 @@ impl BadLine {
     }
 }
 
-#[test]
-fn a_late_subscriber_on_bad_lines_gets_every_message_and_the_engines_books() {
-    let (venue, mut random) = (Venue::start(Setup::default()), seeded());
+network::on_back_ends!(kernel: Auto; {
+    a_late_subscriber_on_bad_lines_gets_every_message_and_the_engines_books,
+    the_snapshot_loop_alone_repairs_bad_lines,
+    multicast_unicast_and_tcp_subscribers_agree_and_recover_from_a_new_epoch,
+});
+
+fn a_late_subscriber_on_bad_lines_gets_every_message_and_the_engines_books(setup: Setup) {
+    let (venue, mut random) = (Venue::start(setup), seeded());
     let (mut client, start) = (venue.client("AAA"), venue.shared.lock().journal.len());
-    let mut lines = [venue.channel.a, venue.channel.b].map(BadLine::join);
+    let mut lines = [venue.channel.a, venue.channel.b].map(|group| BadLine::join(group, setup));
     (0..50).for_each(|_| trade(&mut client, &venue, &mut random));
 
-    let sockets = [(); 2].map(|()| UdpSocket::bind((LOOPBACK, 0)).unwrap());
+    let sockets = [(); 2].map(|()| UdpSocket::bind((network::interface(setup.backend), 0)).unwrap());
     let addresses = sockets.each_ref().map(|socket| socket.local_addr().unwrap());
     let mut subscriber = Subscriber::listen(client.feed_address(PARTITION).unwrap(), sockets).unwrap();
     let joined = subscriber.position().unwrap().1 as usize;
     let (relay, mut received, mut faults) =
-        (UdpSocket::bind((LOOPBACK, 0)).unwrap(), Vec::new(), random.fork());
+        (UdpSocket::bind((network::interface(setup.backend), 0)).unwrap(), Vec::new(), random.fork());
     let mut pump = |received: &mut Vec<_>| {
         for (line, address) in lines.iter_mut().zip(addresses) {
             line.pass(&mut faults, |packet| _ = relay.send_to(packet, address).unwrap());
@@ -140,12 +148,12 @@ fn a_late_subscriber_on_bad_lines_gets_every_message_and_the_engines_books() {
     assert_equals_engine(subscriber.market(), &venue);
 }
 
-#[test]
-fn the_snapshot_loop_alone_repairs_bad_lines() {
-    let (venue, mut random) = (Venue::start(Setup::default()), seeded());
+fn the_snapshot_loop_alone_repairs_bad_lines(setup: Setup) {
+    let (venue, mut random) = (Venue::start(setup), seeded());
     let (mut client, start) = (venue.client("AAA"), venue.shared.lock().journal.len());
     (0..100).for_each(|_| trade(&mut client, &venue, &mut random));
-    let mut lines = [venue.channel.a, venue.channel.b, venue.channel.snapshot].map(BadLine::join);
+    let mut lines =
+        [venue.channel.a, venue.channel.b, venue.channel.snapshot].map(|group| BadLine::join(group, setup));
     let (mut arbiter, mut faults) = (Arbiter::default(), random.fork());
     let mut pump = || {
         lines.iter_mut().for_each(|line| line.pass(&mut faults, |packet| arbiter.datagram(packet)));
@@ -161,15 +169,14 @@ fn the_snapshot_loop_alone_repairs_bad_lines() {
     assert_equals_engine(arbiter.market(), &venue);
 }
 
-#[test]
-fn multicast_unicast_and_tcp_subscribers_agree_and_recover_from_a_new_epoch() {
-    let socket = UdpSocket::bind((LOOPBACK, 0)).unwrap();
+fn multicast_unicast_and_tcp_subscribers_agree_and_recover_from_a_new_epoch(setup: Setup) {
+    let socket = UdpSocket::bind((network::interface(setup.backend), 0)).unwrap();
     let SocketAddr::V4(unicast) = socket.local_addr().unwrap() else { unreachable!() };
-    let setup = Setup { unicast: Some(unicast), ..Setup::default() };
+    let setup = Setup { unicast: Some(unicast), ..setup };
     let (venue, mut random) = (Venue::start(setup), seeded());
     let (service, start) = (venue.channel.recovery, venue.shared.lock().journal.len());
     let mut subscribers = [
-        Subscriber::join(service, LOOPBACK),
+        Subscriber::join(service, network::interface(setup.backend)),
         Subscriber::listen(service, [socket]),
         Subscriber::connect(service),
     ]

@@ -2,6 +2,9 @@
 
 mod codecs;
 mod feed;
+#[path = "../sockets/namespace.rs"]
+mod namespace;
+mod network;
 mod raw;
 mod sessions;
 mod venue;

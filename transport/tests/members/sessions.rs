@@ -24,18 +24,7 @@ use crate::{
     venue::{PARTITION, Setup, Venue},
 };
 
-macro_rules! on_each_back_end {
-    ($($case:ident,)*) => {
-        mod io_uring {
-            $(#[test] fn $case() { super::$case(super::Setup::default()) })*
-        }
-        mod epoll {
-            $(#[test] fn $case() { super::$case(super::Setup { backend: super::Backend::Epoll, ..Default::default() }) })*
-        }
-    };
-}
-
-on_each_back_end! {
+crate::network::on_back_ends!(io_uring: Auto, epoll: Epoll; {
     two_traders_trade_and_see_only_their_own_side,
     frames_may_be_split_or_run_together,
     a_bad_start_ends_the_connection_with_its_reason,
@@ -48,7 +37,7 @@ on_each_back_end! {
     the_throttle_delays_and_loses_nothing,
     lost_connections_lose_and_repeat_nothing,
     a_client_moves_to_the_node_that_took_over,
-}
+});
 
 fn two_traders_trade_and_see_only_their_own_side(setup: Setup) {
     let venue = Venue::start(setup);

@@ -25,7 +25,7 @@ use outcry_transport::{
     wire::{Cause, Inbound, Record},
 };
 
-use crate::{PATIENCE, trader};
+use crate::{PATIENCE, network, trader};
 
 /// Not 0, so that a partition's number is never mistaken for its index.
 pub const PARTITION: u16 = 3;
@@ -143,39 +143,50 @@ impl Venue {
 
     /// Serves at new addresses from what an earlier venue left.
     pub fn serve(shared: Shared, setup: Setup) -> Self {
-        let (any_port, loopback) = ("127.0.0.1:0".parse().unwrap(), Ipv4Addr::LOCALHOST);
+        let members = network::interface(setup.backend);
         let group = |last, port| SocketAddrV4::new(Ipv4Addr::new(239, 195, 200, last), port);
-        let port = MulticastReceiver::join(group(9, setup.port.unwrap_or(0)), loopback).unwrap();
+        let port = MulticastReceiver::join(group(9, setup.port.unwrap_or(0)), members).unwrap();
         let [a, b, snapshot, depth] = [1, 2, 3, 4].map(|last| group(last, port.group().port()));
-        let mut feed = Channel {
-            partition: PARTITION,
-            interface: loopback,
-            ttl: 0,
-            a,
-            b,
-            snapshot,
-            depth,
-            unicast: setup.unicast.into_iter().collect(),
-            recovery: any_port,
-        };
-        let mut service = Service::new(&feed, setup.epoch).unwrap();
-        feed.recovery = service.local_addr();
-
-        let mut options = Options::default();
-        (options.backend, options.connections, options.output_bytes) = (setup.backend, 16, 32 << 10);
-        let sockets = Sockets::listen(any_port, &options).unwrap();
-        let address = sockets.local_addr();
         let doorbell = Doorbell::new().unwrap();
         // Small rings, so that they are often full.
         let [(requests, mut inbound), (to_gateway, reports), (to_feed, messages)] =
             [32 << 10, 4096, 4096].map(|bytes| channel(bytes, &doorbell, &doorbell));
+        let mut options = Options::default();
+        (options.backend, options.connections, options.output_bytes) = (setup.backend, 16, 32 << 10);
+
+        let (feed, mut service, mut publisher, sockets) =
+            network::at_venue(setup.backend, |interface, card| {
+                let (recovery, ttl) = ((interface, 0).into(), card.is_some().into());
+                let unicast = setup.unicast.into_iter().collect();
+                let feed = Channel {
+                    partition: PARTITION,
+                    interface,
+                    ttl,
+                    a,
+                    b,
+                    snapshot,
+                    depth,
+                    unicast,
+                    recovery,
+                };
+                let service = Service::new(&feed, setup.epoch).unwrap();
+                let publisher = Publisher::new(&feed, setup.epoch, messages).unwrap();
+                let (sockets, publisher) = match card {
+                    Some(card) => (
+                        card.listen(recovery, &options),
+                        publisher.through(card.multicast(interface, ttl).unwrap()),
+                    ),
+                    None => (Sockets::listen(recovery, &options), publisher),
+                };
+                (Channel { recovery: service.local_addr(), ..feed }, service, publisher, sockets.unwrap())
+            });
+        let address = sockets.local_addr();
         let feed_address = Some(SocketAddrV4::new(Ipv4Addr::UNSPECIFIED, feed.recovery.port()));
         let links = vec![Link { partition: PARTITION, requests, reports, feed: feed_address }];
         let (roster, office) = (Arc::new(Roster::new(setup.throttle)), Arc::new(shared.clone()));
         let mut outlet = Outlet::new(PARTITION, vec![to_gateway], to_feed, roster.clone());
         let mut gateway =
             Gateway::new(0, sockets, links, roster, office, doorbell.clone(), setup.limits).unwrap();
-        let mut publisher = Publisher::new(&feed, setup.epoch, messages).unwrap();
 
         let (stop, counters) = (Arc::new(AtomicBool::new(false)), gateway.counters());
         let (mut released, instrument) = {

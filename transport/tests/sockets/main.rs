@@ -2,6 +2,7 @@
 
 mod allocations;
 mod multicast;
+mod namespace;
 mod server;
 mod tcp;
 mod xdp;

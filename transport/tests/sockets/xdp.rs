@@ -11,21 +11,14 @@ use std::{
 
 use outcry_transport::net::{Backend, Event, Options, XdpDevice};
 
-use crate::{multicast, server::Server};
+use crate::{
+    multicast,
+    namespace::{enter_new_namespace, ip},
+    server::Server,
+};
 
 const VENUE: Ipv4Addr = Ipv4Addr::new(192, 0, 2, 1);
 const MEMBER: Ipv4Addr = Ipv4Addr::new(192, 0, 2, 2);
-
-fn enter_new_namespace() {
-    // SAFETY: a new network namespace changes nothing in this process's memory.
-    assert_eq!(unsafe { libc::unshare(libc::CLONE_NEWNET) }, 0, "these tests need root");
-}
-
-fn ip(commands: &[&str]) {
-    for command in commands {
-        assert!(Command::new("ip").args(command.split(' ')).status().unwrap().success(), "ip {command}");
-    }
-}
 
 /// Runs `open` in the venue's namespace, and leaves the calling thread in the member's.
 fn across_veth<T: Send>(open: impl FnOnce(XdpDevice) -> T + Send) -> T {
