@@ -23,6 +23,8 @@ use crate::{
 pub(crate) const WARM_BYTES: usize = 4 << 20;
 /// How often the journal is synced when nobody waits for it.
 const LAZY_SYNC: Duration = Duration::from_millis(200);
+/// Readers that keep up are within this much of the writer.
+const RECENT_BYTES: usize = 1 << 20;
 /// Write-back protects pages again, so the nearest ones are warmed anew this often.
 const REWARM: Duration = Duration::from_secs(1);
 const REWARM_BYTES: usize = 64 << 10;
@@ -168,12 +170,18 @@ impl Syncer {
 
     fn sync(&mut self) -> Result<()> {
         let Some((end, header)) = self.synced.latest(&self.journal) else { return Ok(()) };
-        let mut from = self.synced.offset;
-        for segment in self.synced.onward().take_while(|segment| segment.index < end.segment.index) {
-            segment.file.sync(from..segment.file.len())?;
+        let (mut from, is_committed) =
+            (self.synced.offset, self.journal.committed() >= header.sequence.get());
+        for segment in self.synced.onward().take_while(|segment| segment.index <= end.segment.index) {
+            let until = if segment.index == end.segment.index { end.offset } else { segment.file.len() };
+            // A sync interrupts the writer's core once for each mapped page, but unmapping does so once for
+            // many. The commit gate has yet to read what is not committed.
+            if is_committed {
+                segment.file.cool(from..until.saturating_sub(RECENT_BYTES));
+            }
+            segment.file.sync(from..until)?;
             from = 0;
         }
-        end.segment.file.sync(from..end.offset)?;
         // The sync write-protected the writer's page. Take that fault here.
         end.warm(1);
         self.mark.advance(header.position())?;

@@ -22,7 +22,10 @@ use super::{History, Record, Replica, Tally, log};
 /// Records applied before readers get a turn.
 const BATCH: usize = 2048;
 /// The matcher never wakes the shadow, as that would cost it a system call.
-const NAP: Timespec = Timespec { tv_sec: 0, tv_nsec: 5_000_000 };
+const NAP: Timespec = Timespec { tv_sec: 0, tv_nsec: 10_000_000 };
+/// Who has waited for the shadow will soon wait again, so this many short naps follow.
+const SHORT_NAPS: usize = 50;
+const SHORT_NAP: Timespec = Timespec { tv_sec: 0, tv_nsec: 2_000_000 };
 const GIVE_WAY: Duration = Duration::from_micros(100);
 /// How long a reader waits for the shadow to catch up, before it makes do with what there is.
 const MAX_WAIT: Duration = Duration::from_secs(10);
@@ -70,6 +73,11 @@ impl Shadow {
         lock(&self.replies).as_mut().map(|replies| replies.push_back(reply)).is_some()
     }
 
+    fn is_awaited(&self) -> bool {
+        self.readers.load(Relaxed) > 0
+            || lock(&self.replies).as_ref().is_some_and(|replies| !replies.is_empty())
+    }
+
     pub(super) fn has_ended(&self) -> bool {
         lock(&self.replies).is_none()
     }
@@ -98,14 +106,17 @@ impl Follower {
         while self.journal.committed() < inherited && !stop.load(Relaxed) {
             poll(&mut [], Some(&NAP)).ok();
         }
+        let mut short_naps = 0;
         while self.journal.committed() >= inherited {
+            short_naps = if self.shadow.is_awaited() { SHORT_NAPS } else { short_naps.max(1) - 1 };
             let is_last_turn = stop.load(Relaxed);
             self.journal.check()?;
             let (applied, served) = self.turn()?;
             if applied < BATCH && is_last_turn {
                 break;
             } else if applied < BATCH && served == 0 {
-                poll(&mut [PollFd::new(&self.feed.fd(), PollFlags::IN)], Some(&NAP)).ok();
+                let nap = if short_naps > 0 { SHORT_NAP } else { NAP };
+                poll(&mut [PollFd::new(&self.feed.fd(), PollFlags::IN)], Some(&nap)).ok();
             } else if self.shadow.readers.load(Relaxed) > 0 {
                 thread::sleep(GIVE_WAY);
             }

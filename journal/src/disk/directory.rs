@@ -11,7 +11,7 @@ use std::{
     time::Duration,
 };
 
-use memmap2::{Advice, MmapOptions, MmapRaw};
+use memmap2::{Advice, MmapOptions, MmapRaw, UncheckedAdvice};
 use rustix::{fs::FallocateFlags, io::Errno};
 
 use super::{Backing, Disk, Mapping};
@@ -181,5 +181,11 @@ unsafe impl Backing for MappedFile {
     fn warm(&self, range: Range<usize>) {
         // Kernels before 5.14 refuse, and the writer then takes its own faults.
         let _ = self.map.advise_range(Advice::PopulateWrite, range.start, range.len());
+    }
+
+    fn cool(&self, range: Range<usize>) {
+        // SAFETY: the mapping is shared with its file, so its pages come back as they were. Locked memory refuses.
+        let _ =
+            unsafe { self.map.unchecked_advise_range(UncheckedAdvice::DontNeed, range.start, range.len()) };
     }
 }

@@ -24,6 +24,8 @@ pub unsafe trait Backing: Send + Sync {
     fn sync(&self, range: Range<usize>) -> io::Result<()>;
     /// Takes the page faults that stores to a range would take, and changes no byte.
     fn warm(&self, _range: Range<usize>) {}
+    /// Unmaps a range's pages until they are next used, and changes no byte.
+    fn cool(&self, _range: Range<usize>) {}
 }
 
 /// A mapped file, shared by one writer and many readers that keep to different ranges.
@@ -100,6 +102,12 @@ impl Mapping {
             return Ok(());
         }
         self.backing.sync(range).map_err(|cause| Error::io("sync", &self.path, cause))
+    }
+
+    pub(crate) fn cool(&self, range: Range<usize>) {
+        if !range.is_empty() {
+            self.backing.cool(range);
+        }
     }
 
     pub(crate) fn warm(&self, range: Range<usize>) {

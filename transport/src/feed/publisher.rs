@@ -20,7 +20,8 @@ pub struct Publisher {
     packer: Packer,
     sender: MulticastSender,
     lines: Vec<SocketAddrV4>,
-    sent: Instant,
+    /// When the next heartbeat is due, which is `quiet` after the last packet.
+    due: Instant,
     quiet: Duration,
 }
 
@@ -36,7 +37,7 @@ impl Publisher {
             packer: Packer::new(channel.partition, epoch, Stream::Orders, 1),
             sender: MulticastSender::open(channel.interface, channel.ttl)?,
             lines,
-            sent: Instant::now(),
+            due: Instant::now(),
             quiet: Duration::ZERO,
         })
     }
@@ -61,20 +62,20 @@ impl Publisher {
             work += 1;
         }
         let now = Instant::now();
-        if work > 0 || now - self.sent >= self.quiet {
+        if work > 0 || now >= self.due {
             messages.release();
             packer.send(send);
             sender.flush();
-            self.sent = now;
             self.quiet =
                 if work > 0 { FIRST_HEARTBEAT } else { (self.quiet * 3).clamp(FIRST_HEARTBEAT, HEARTBEAT) };
+            self.due = now + self.quiet;
         }
         work
     }
 
     /// The time until the next heartbeat.
     pub fn timeout(&self) -> Option<Duration> {
-        Some(self.quiet.saturating_sub(self.sent.elapsed()))
+        Some(self.due.saturating_duration_since(Instant::now()))
     }
 
     /// How many messages it has sent.

@@ -52,7 +52,7 @@ pub struct Link {
 pub struct Gateway {
     sessions: Sessions,
     reports: Vec<Consumer>,
-    swept: Instant,
+    next_sweep: Instant,
 }
 
 struct Sessions {
@@ -102,7 +102,7 @@ impl Gateway {
             opened: 0,
             frame: vec![0; MAX_FRAME].into(),
         };
-        Ok(Self { sessions, reports, swept: now })
+        Ok(Self { sessions, reports, next_sweep: now + SWEEP })
     }
 
     /// Does a bounded amount of work, and says how much.
@@ -119,8 +119,8 @@ impl Gateway {
             sessions.handle(event, now);
         }
         work += sessions.take_answer(now);
-        if now - self.swept >= SWEEP {
-            self.swept = now;
+        if now >= self.next_sweep {
+            self.next_sweep = now + SWEEP;
             sessions.sweep(now);
         }
         sessions.wiring.requests.iter_mut().for_each(Producer::publish);
