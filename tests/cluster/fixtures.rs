@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use outcry::venue::{History, Replica, snapshots};
+use outcry::venue::{History, Record, Replica, snapshots};
 use outcry_engine::{Event, Price, Side};
 use outcry_journal::{Position, Reader, Snapshots};
 
@@ -16,13 +16,13 @@ fn fixture() -> PathBuf {
 fn the_first_records_replay_to_the_first_snapshot() {
     let mut history = History::from(Reader::open(&fixture(), 0).unwrap());
     let (mut replayed, mut trades) = (Replica::default(), Vec::new());
-    while let Some(record) = history.next_record().unwrap() {
-        replayed.apply(&record).unwrap();
+    let count = |record: &Record, _: &_| {
         trades.extend(record.events.iter().filter_map(|event| match event {
             Event::Trade(trade) => Some((trade.lots.get(), trade.price)),
             _ => None,
         }));
-    }
+    };
+    replayed.follow_each(&mut history, usize::MAX, count).unwrap();
     assert_eq!(trades, [(4, Price::whole(101))]);
     let restored =
         snapshots::restorable(&Snapshots::in_folder(&fixture())).next().expect("the snapshot loads");

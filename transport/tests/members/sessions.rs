@@ -10,7 +10,6 @@ use std::{
 use outcry_engine::{CancelReason, ClientOrderId, Filter, Lots, Price, Request, Side::*};
 use outcry_transport::{
     client::{Client, Error},
-    net::Backend,
     wire::{
         DisconnectReason as Why, Heartbeat, MAX_FRAME, Message, MessageFault, RejectReason, Report,
         ReportNumber, SessionReply, encode_request,
