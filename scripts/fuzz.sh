@@ -8,6 +8,8 @@ targets=("${@:2}")
 ((${#targets[@]})) || mapfile -t targets < <(cargo fuzz list)
 
 cargo run --quiet -p outcry-fuzz --example corpus
+# Full optimisation of instrumented code would take longer than the fuzzing.
+export CARGO_PROFILE_RELEASE_OPT_LEVEL=1
 for target in "${targets[@]}"; do
-  cargo fuzz run --sanitizer none --features libfuzzer "$target" -- -max_total_time="$seconds" -timeout=20
+  cargo fuzz run --sanitizer none --codegen-units 16 --features libfuzzer "$target" -- -max_total_time="$seconds" -timeout=20
 done

@@ -27,6 +27,11 @@ fn the_first_records_replay_to_the_first_snapshot() {
     let restored =
         snapshots::restorable(&Snapshots::in_folder(&fixture())).next().expect("the snapshot loads");
     assert_eq!(restored.engine().best(FUTURE, Side::Buy), Some(Price::whole(99)));
+    let engine = restored.engine();
+    let kept: Vec<_> =
+        engine.orders_of("CCC".parse().unwrap()).map(|it| (it.shown.get(), it.trigger)).collect();
+    assert_eq!(kept, [(2, None), (1, Some(Price::whole(105))), (1, None)]);
+    assert_eq!((engine.held_reports().count(), engine.instrument_named("CAL").unwrap().legs().len()), (1, 2));
     assert_eq!((restored.position(), restored.to_bytes()), (replayed.position(), replayed.to_bytes()));
 }
 

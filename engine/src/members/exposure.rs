@@ -130,6 +130,7 @@ impl Engine {
         for trader in self.members.traders_of(Owner::Member(member)).unwrap_or_default() {
             self.for_each_owned(
                 trader,
+                None,
                 |engine, slot| engine.orders[slot].is(Mark::Counted) != counted,
                 |engine, slot| {
                     engine.orders[slot].set(Mark::Counted, counted);

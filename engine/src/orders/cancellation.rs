@@ -54,7 +54,7 @@ impl Engine {
         let chosen = |engine: &Self, slot| {
             engine.matches(filter, slot) && engine.may_withdraw(engine.orders[slot].instrument)
         };
-        let orders = self.for_each_owned(trader, chosen, |engine, slot| {
+        let orders = self.for_each_owned(trader, filter.instrument, chosen, |engine, slot| {
             engine.cancel_resting(slot, CancelReason::MassCancel)
         });
         let orders = orders + self.on_pull(trader, filter, CancelReason::MassCancel);
@@ -107,21 +107,34 @@ impl Engine {
     pub(crate) fn cancel_owned(&mut self, trader: TraderId, filter: Filter, reason: CancelReason) {
         self.for_each_owned(
             trader,
+            filter.instrument,
             |engine, slot| engine.matches(filter, slot),
             |engine, slot| engine.cancel_resting(slot, reason),
         );
         self.on_pull(trader, filter, reason);
     }
 
-    /// Visits the chosen orders of a trader, oldest first, and counts them.
+    /// Visits the chosen orders of a trader, oldest first, and counts them. Where all are `within` one
+    /// instrument, it searches that book or the trader's orders, whichever has fewer.
     pub(crate) fn for_each_owned(
         &mut self,
         trader: TraderId,
+        within: Option<InstrumentId>,
         chosen: impl Fn(&Self, Slot) -> bool,
         mut visit: impl FnMut(&mut Self, Slot),
     ) -> u32 {
         let mut slots = std::mem::take(&mut self.chosen);
-        slots.extend(self.orders.owned_by(trader).filter(|&slot| chosen(self, slot)));
+        let in_book = |id: InstrumentId| self.orders.in_book(&self.reference[id].book);
+        let mut owned = self.orders.owned_by(trader);
+        match within.filter(|&id| in_book(id).all(|_| owned.next().is_some())) {
+            Some(id) => {
+                slots.extend(
+                    in_book(id).filter(|&slot| self.orders[slot].trader == trader && chosen(self, slot)),
+                );
+            }
+            None => slots.extend(self.orders.owned_by(trader).filter(|&slot| chosen(self, slot))),
+        }
+        drop(owned);
         slots.sort_unstable_by_key(|&slot| self.orders[slot].id);
         let count = slots.len() as u32;
         slots.drain(..).for_each(|slot| visit(self, slot));

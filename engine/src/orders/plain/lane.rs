@@ -13,8 +13,9 @@ pub(crate) struct Lane {
     span: u64,
     /// In ticks × lots.
     max_value: u64,
-    /// How far beyond the last trade a passive order is surely inside the limits.
-    beyond_last: i64,
+    /// How far beyond the latest price a passive order is surely inside the limits. A blue month's
+    /// reference is otherwise a quote or a midpoint, and then within range of the other side's best.
+    beyond_latest: i64,
     /// The range of a strategy whose months all follow their books.
     around_legs: Option<Price>,
     max_lots: u32,
@@ -25,8 +26,6 @@ pub(crate) struct Lane {
     /// Once it has traded, its reference is never worse than its best order.
     follows_book: bool,
 }
-
-const UNLIMITED: i64 = i64::MAX;
 
 impl Lane {
     fn new(instrument: &Instrument, product: &Product, takes_any_price: bool) -> Self {
@@ -50,8 +49,8 @@ impl Lane {
             least_ticks,
             span: (most_ticks - least_ticks) as u64,
             max_value: max_value.and_then(|most| most.try_into().ok()).unwrap_or(u64::MAX),
-            beyond_last: match instrument.reach.open {
-                None => UNLIMITED,
+            beyond_latest: match instrument.reach.open {
+                None => i64::MAX,
                 Some(Range::Price(range)) if follows_book && product.blue == Some(instrument.id()) => {
                     range.units()
                 }
@@ -103,9 +102,8 @@ impl Instrument {
     /// Whether a passive order is surely inside the price limits.
     #[inline(always)]
     pub(super) fn is_near(&self, side: Side, price: Price, key: i64) -> bool {
-        let Some(last) = self.statistics.last else { return self.lane.beyond_last == UNLIMITED };
-        (price.units() - last.units()) * side.sign() <= self.lane.beyond_last
-            || self.lane.follows_book && self.book.reaches(side, key)
+        (price.units() - self.latest_price().units()) * side.sign() <= self.lane.beyond_latest
+            || self.lane.follows_book && self.statistics.last.is_some() && self.book.reaches(side, key)
     }
 }
 

@@ -48,6 +48,7 @@ impl Engine {
         let (passive, counted) =
             (instrument.is_passive(new.side, key) && !new.lifetime.is_immediate(), working.is_some());
         if !(passive && instrument.strategy.is_none() && instrument.is_near(new.side, price, key)) {
+            std::hint::cold_path();
             return self.enter_and_work(seat, new, (passive, counted), events);
         }
         debug_assert!(lawful);
@@ -65,7 +66,7 @@ impl Engine {
     }
 
     /// For an order that has passed all but the price limits.
-    #[cold]
+    #[inline(never)]
     fn enter_and_work(
         &mut self,
         seat: &Seat,
