@@ -8,7 +8,7 @@ use super::{Market, listing::Lister, spec::Spec};
 use crate::pricer::Pricer;
 
 /// The name under which the agents' commands are journaled.
-const NAME: &str = "[market]";
+pub(super) const NAME: &str = "[market]";
 /// The longest that the agents are left alone on a simulated clock.
 const LONGEST_SLEEP: Duration = Duration::from_secs(30 * 86_400);
 

@@ -5,10 +5,10 @@ use std::sync::{Arc, Mutex};
 use anyhow::{Context, Result, bail};
 use outcry_engine::{Action, Command, Contract, Engine, Event};
 
-use super::{Change, Market, change::rehearse, prices};
+use super::{Change, Market, agents, change::rehearse, prices, recorded};
 use crate::{
     text::{Text, unknown},
-    venue::{Desk, replace_file},
+    venue::Desk,
 };
 
 /// Two files applied at once would each be tried against a venue that the other is changing.
@@ -29,14 +29,20 @@ pub fn apply(desk: &Desk, operator: &str, text: &Text) -> Result<Vec<Change>> {
     let (changes, work) = try_on_copies(desk, &market)?;
     // The file goes first: should the venue stop half way, its next start finishes the job.
     let path = desk.directory().market();
-    if !Text::read(&path, super::MAX_FILE_MIB).is_ok_and(|kept| kept.as_str() == text.as_str()) {
-        std::fs::File::options().append(true).create(true).open(&path).context("cannot write market.toml")?;
-        replace_file(&path, text.as_str())?;
+    if !market.is_kept_at(&path) {
+        market.keep_at(&path)?;
     }
+    recorded::record(desk, operator, &market)?;
     let outcome = submit(desk, operator, work);
     desk.set_market(market);
     outcome.context("the market moved while the file was applied; apply it again")?;
     Ok(changes)
+}
+
+/// Journals the file that the venue has started with.
+pub fn record_at_start(desk: &Desk) -> Result<()> {
+    let _alone = APPLYING.lock();
+    recorded::record(desk, agents::NAME, &desk.market()).context("cannot journal the market file")
 }
 
 fn try_on_copies(desk: &Desk, market: &Arc<Market>) -> Result<(Vec<Change>, Work)> {

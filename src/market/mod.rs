@@ -1,6 +1,6 @@
 //! The market file, and the listings and prices that follow from it.
 //!
-//! The engine knows nothing of the file. [`Agents`] look at an engine and give the commands that
+//! The engine never reads the file. [`Agents`] look at an engine and give the commands that
 //! bring it into line, so all that the file causes is in the journal.
 
 mod agents;
@@ -12,17 +12,19 @@ mod listing;
 pub(crate) mod live;
 mod prices;
 mod reading;
+pub(crate) mod recorded;
 pub(crate) mod spec;
 mod trial;
 
-use std::{path::Path, sync::Arc};
+use std::{fs::File, path::Path, sync::Arc};
 
 pub use agents::Agents;
+use anyhow::Context;
 pub use change::Change;
 use outcry_engine::{Capacity, Engine, Name, Timestamp};
 use spec::Spec;
 
-use crate::{exit::BadInput, text::Text};
+use crate::{exit::BadInput, text::Text, venue::replace_file};
 
 /// The market file of a new venue.
 pub const SAMPLE: &str = include_str!("sample.toml");
@@ -36,6 +38,7 @@ const MAX_PREVIEW: u32 = 1_000_000;
 #[derive(Debug, Default)]
 pub struct Market {
     file: String,
+    source: String,
     /// Each comes after the products that it derives from.
     products: Vec<Spec>,
 }
@@ -54,7 +57,16 @@ impl Market {
         let sections = document::products(text, &reading::keys())?;
         let products = reading::read_all(text, sections)?;
         trial::define_all(text, &products)?;
-        Ok(Self { file: text.name().into(), products })
+        Ok(Self { file: text.name().into(), source: text.as_str().into(), products })
+    }
+
+    fn is_kept_at(&self, path: &Path) -> bool {
+        Text::read(path, MAX_FILE_MIB).is_ok_and(|kept| kept.as_str() == self.source)
+    }
+
+    fn keep_at(&self, path: &Path) -> anyhow::Result<()> {
+        File::options().append(true).create(true).open(path).context("cannot write market.toml")?;
+        replace_file(path, &self.source)
     }
 
     /// What the file would list in an empty venue.

@@ -50,10 +50,16 @@ impl Venue {
     pub fn launch(
         plan: Arc<Plan>,
         host: Host,
-        partitions: Vec<Partition>,
+        mut partitions: Vec<Partition>,
         fix_journal: Writer,
     ) -> Result<Self> {
-        let (config, market) = (&plan.config, plan.market()?);
+        let config = &plan.config;
+        let market = if plan.cluster.is_some() {
+            partitions[0].catch_up()?;
+            partitions[0].replica.market.inherit(&plan)?
+        } else {
+            plan.market()?
+        };
         let previous = Addresses::previous(&plan.directory);
         let previous = previous.as_ref();
         let http = ports::listen("the console", config.console.listen, previous.map(|last| last.console))?;

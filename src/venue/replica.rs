@@ -11,8 +11,9 @@ use super::{
     batch::Batch,
     record::{Terms, Unreadable},
 };
+use crate::market::recorded::Recorded;
 
-/// A snapshot is this version, the version of the rules that made it, and the engine, in postcard.
+/// A snapshot is this version, the version of the rules that made it, the engine and the market file, in postcard.
 const SNAPSHOT_VERSION: u32 = 1;
 /// Enough records that handing them to another thread costs little beside applying them.
 const LARGE_BATCH: usize = 2048;
@@ -21,6 +22,7 @@ const BATCHES_AHEAD: usize = 4;
 #[derive(Clone)]
 pub struct Replica {
     engine: Engine,
+    pub(super) market: Recorded,
     /// The version of the rules in the run of the last record.
     rules: u32,
     position: Position,
@@ -42,6 +44,7 @@ impl From<Engine> for Replica {
     fn from(engine: Engine) -> Self {
         Self {
             engine,
+            market: Recorded::default(),
             rules: RULES_VERSION,
             position: Position::default(),
             warmed: None,
@@ -59,12 +62,14 @@ impl Replica {
             version == SNAPSHOT_VERSION,
             "its state has format version {version}, which this release cannot read; use a newer one"
         );
-        let (rules, engine): (_, Engine) = postcard::from_bytes(rest).context("its state cannot be read")?;
-        Ok(Self { rules, position, ..engine.into() })
+        let (rules, engine, market): (_, Engine, _) =
+            postcard::from_bytes(rest).context("its state cannot be read")?;
+        Ok(Self { rules, position, market, ..engine.into() })
     }
 
     pub fn to_bytes(&self) -> Vec<u8> {
-        postcard::to_stdvec(&(SNAPSHOT_VERSION, self.rules, &self.engine)).expect("an engine has an encoding")
+        postcard::to_stdvec(&(SNAPSHOT_VERSION, self.rules, &self.engine, &self.market))
+            .expect("an engine has an encoding")
     }
 
     /// Whether this release's rules made the next record.
@@ -75,6 +80,11 @@ impl Replica {
 
     pub fn engine(&self) -> &Engine {
         &self.engine
+    }
+
+    /// The text of the last market file in the journal, or none.
+    pub fn market_file(&self) -> &str {
+        self.market.text()
     }
 
     pub fn into_engine(self) -> Engine {
@@ -175,6 +185,7 @@ impl Replica {
         if !packed::are_events(recorded, &self.computed) {
             return report_difference(sequence, recorded, &self.computed);
         }
+        self.market.learn(&record.command);
         self.position = record.position;
         Ok(())
     }

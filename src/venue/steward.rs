@@ -10,7 +10,7 @@ use anyhow::{Context, Result};
 use outcry_engine::Event;
 
 use super::{Addresses, Desk, Login, enrol};
-use crate::market::Agents;
+use crate::market::{Agents, live};
 
 const PERIOD: Duration = Duration::from_secs(1);
 /// An agent whose commands are refused would offer them for ever.
@@ -31,7 +31,8 @@ pub(super) fn run(desk: &Desk, logins: &[Login], addresses: &Addresses, stop: &A
     let total = desk.config().partitions.0 as u16;
     let hire = |partition| (partition, Agents::new(desk.market(), partition, total));
     let mut agents: Vec<_> = desk.partitions().into_iter().map(hire).collect();
-    let prepared = enrol::at_start(desk, logins).context("cannot enrol the traders");
+    let prepared = live::record_at_start(desk)
+        .and_then(|()| enrol::at_start(desk, logins).context("cannot enrol the traders"));
     match prepared.and_then(|()| run_agents(desk, &mut agents, MAX_ROUNDS).context("cannot list the market"))
     {
         Err(_) if stop.load(Relaxed) => return Ok(()),

@@ -2,7 +2,7 @@
 
 use std::{fs, time::Duration};
 
-use outcry::cluster::Formation;
+use outcry::{cluster::Formation, venue::Remote};
 use outcry_engine::{ClientOrderId, Event, Side};
 use outcry_journal::replication::Role;
 use outcry_transport::client::{Client, Market, Subscriber};
@@ -37,6 +37,29 @@ fn reports_in_flight_at_a_promotion_reach_each_member_exactly_once() {
     assert_eq!(rig.run(1, "status DIR").last_json()["commit"], "replicated");
     traffic.reconcile(&rig.dirs[1]);
     rig.await_same_digests();
+}
+
+#[test]
+fn a_standby_takes_over_with_the_market_file_that_was_applied() {
+    let file = |limit: u32| {
+        format!(
+            "version = 1\n[product.NEW]\nkind = 'future'\ntick = 1\nalways-open = true\n\
+             months = 'perpetual'\nreference = 100\nlimit = {limit}\n"
+        )
+    };
+    let site = Site::new(|_| {});
+    fs::write(site.path().join("market.toml"), file(5)).unwrap();
+    let mut rig = Rig::of(site, 2, &Formation::default());
+    (0..2).for_each(|node| rig.start(node));
+    rig.await_serving(rig.await_whole());
+    fs::write(rig.dirs[0].join("market.toml"), file(8)).unwrap();
+    assert_eq!(rig.run(0, "market apply DIR --yes").last_json()["to"], "8");
+
+    assert_eq!(rig.run(0, "switchover DIR").last_json()["primary"], "b");
+    let venue = Remote::at(rig.await_serving(1).console, &rig.site.credentials.operator_token).unwrap();
+    assert!(venue.post("/api/admin", "status NEW-PERP").unwrap().contains(r#""upper_limit":"108""#));
+    let kept = |name| fs::read_to_string(rig.dirs[1].join(name)).unwrap();
+    assert_eq!([kept("market.toml"), kept("market.toml.replaced")], [file(8), file(5)]);
 }
 
 #[test]

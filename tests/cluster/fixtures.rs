@@ -31,6 +31,7 @@ fn the_first_records_replay_to_the_first_snapshot() {
     let kept: Vec<_> =
         engine.orders_of("CCC".parse().unwrap()).map(|it| (it.shown.get(), it.trigger)).collect();
     assert_eq!(kept, [(2, None), (1, Some(Price::whole(105))), (1, None)]);
+    assert_eq!(restored.market_file(), "version = 1\n");
     assert_eq!(engine.held_reports().count(), 1);
     assert_eq!(engine.instrument_named("IDX:E:9903-9906").unwrap().legs().len(), 2);
     assert_eq!((restored.position(), restored.to_bytes()), (replayed.position(), replayed.to_bytes()));

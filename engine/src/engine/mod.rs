@@ -249,6 +249,7 @@ impl Engine {
             }
             Action::Kill { owner, engaged } => self.kill(owner, engaged),
             Action::Wholesale(ref action) => self.wholesale_action(action),
+            Action::MarketFile { .. } => Ok(()),
         }
     }
 }

@@ -125,6 +125,13 @@ pub enum Action<'a> {
         engaged: bool,
     },
     Wholesale(wholesale::Action),
+    /// Part of the text of the venue's market file. It is for readers of the journal; the engine does nothing.
+    #[doc(hidden)]
+    MarketFile {
+        part: Cow<'a, str>,
+        is_first: bool,
+        is_last: bool,
+    },
 }
 
 /// What an instrument trades.
