@@ -357,7 +357,7 @@
       <validValue name="HedgePrice" description="The hedge price is too far from the underlying's reference price.">74</validValue>
       <validValue name="HedgeLots" description="The quantity does not give a whole number of lots in the underlying.">75</validValue>
       <validValue name="GtcHedged" description="A strategy with a leg in the underlying takes no GTC order.">76</validValue>
-      <validValue name="NegativeLeg" description="This price would give an option leg a negative price.">77</validValue>
+      <validValue name="NegativeLeg" description="This price would give a leg a price below its least.">77</validValue>
       <validValue name="EfpMinimum" description="The quantity is below the least for an EFP.">78</validValue>
       <validValue name="NoUnderlyingPrice" description="The underlying, or a stock of the index, has no price yet.">79</validValue>
       <validValue name="BadName" description="A name has letters, digits and - _ . / only, starts with a letter or digit, and for a product is at most 16 long.">100</validValue>

@@ -43,15 +43,20 @@ impl Engine {
     /// Opens these markets, whose phase has just become continuous. All uncross before any
     /// market-on-open order trades, since that may need implied prices.
     pub(crate) fn open_markets(&mut self, markets: &[InstrumentId]) {
-        let mut prices: Vec<_> = markets.iter().map(|&id| self.uncross(id)).collect();
+        let uncrossed: Vec<_> = markets.iter().map(|&id| self.uncross(id)).collect();
         markets.iter().for_each(|&id| self.touch_all(id));
         self.link_strategies();
+        let mut prices = uncrossed.clone();
         for (&id, price) in markets.iter().zip(&mut prices) {
             if Side::BOTH.iter().any(|&side| self.reference[id].book.has(Queue::OnOpen, side)) {
+                self.hold_limits(id);
                 *price = price.or_else(|| self.opening_mid(id));
             }
         }
-        for (&id, price) in markets.iter().zip(prices) {
+        for ((&id, price), uncrossed) in markets.iter().zip(prices).zip(uncrossed) {
+            if let (Some(mid), None) = (price, uncrossed) {
+                self.cancel_on_open_beyond_limits(id, mid);
+            }
             self.work_on_open_orders(id, price);
         }
     }
@@ -82,6 +87,13 @@ impl Engine {
         let [bid, ask] = Side::BOTH.map(|side| self.best_with_implied(instrument, side));
         let (mid, ticks) = (bid?.midpoint(ask?), self.reference[instrument.product()].ticks(instrument));
         Some(if self.auction_reference(instrument) > mid { ticks.ceil(mid) } else { ticks.floor(mid) })
+    }
+
+    /// A far-off order can put the mid-price anywhere, and no limit would have let an order in there.
+    fn cancel_on_open_beyond_limits(&mut self, id: InstrumentId, mid: Price) {
+        self.cancel_in_book(id, CancelReason::PriceLimit, |engine, view| {
+            view.price == OrderPrice::OnOpen && !view.order.side.accepts(engine.market_bound(view.order), mid)
+        });
     }
 
     fn work_on_open_orders(&mut self, id: InstrumentId, price: Option<Price>) {

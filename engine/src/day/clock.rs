@@ -96,8 +96,8 @@ impl Engine {
             Step::EveningClose => {
                 self.schedule(id, phase);
                 for market in self.reference[id].markets() {
-                    self.cancel_in_book(market, CancelReason::Close, |lifetime| {
-                        lifetime == Lifetime::Session
+                    self.cancel_in_book(market, CancelReason::Close, |_, view| {
+                        view.lifetime == Lifetime::Session
                     });
                 }
             }
@@ -126,12 +126,19 @@ impl Engine {
         let Product { day, terms, .. } = &mut self.reference[id];
         let timetable = &terms.timetable;
         let date = timetable.trading_day(now);
-        let moved = day.moved_close.or(day.moved_settlement).is_some();
-        if moved && old.is_some_and(|old| old.steps == timetable.steps) {
+        let has_same_steps = old.is_some_and(|old| old.steps == timetable.steps);
+        if has_same_steps && day.moved_close.or(day.moved_settlement).is_some() {
             return;
         }
         (day.moved_close, day.moved_settlement) = (None, None);
-        day.next = timetable.first_after(now);
+        // A step that was brought forward is not taken again at its usual time.
+        let next = timetable.first_after(now);
+        let is_ahead = has_same_steps
+            && old.is_some_and(|old| old.first_after(now) == next)
+            && day.next.is_some_and(|(date, _)| timetable.is_trading_day(date));
+        if !is_ahead {
+            day.next = next;
+        }
         day.midnight = timetable.is_empty().then(|| midnight_after(timetable, date));
         if old.is_none() || timetable.is_empty() {
             day.date = date;
@@ -142,7 +149,7 @@ impl Engine {
                 self.start_day(id, date);
                 self.schedule(id, phase);
             }
-            Some(phase) if day.under_way => self.close_day(id, phase),
+            Some(phase) if day.under_way => self.close_early(id, phase),
             Some(phase) => self.schedule(id, phase),
             None => {}
         }

@@ -2,6 +2,7 @@
 
 use std::time::Duration;
 
+use super::Day;
 use crate::{Engine, Event, Phase, ProductId, Reject, Step, Suspension, TimeOfDay, Timestamp, require};
 
 const DAY: Duration = Duration::from_secs(86_400);
@@ -11,7 +12,7 @@ impl Engine {
         let product = self.reference.product(id)?;
         require(matches!(phase, Phase::PreOpen | Phase::Open | Phase::Closed), Reject::BadPhase)?;
         if phase == Phase::Closed {
-            self.close_day(id, phase);
+            self.close_early(id, phase);
             return Ok(());
         }
         require(product.suspension().is_none(), Reject::Suspended)?;
@@ -52,13 +53,19 @@ impl Engine {
             place(next) <= place(step) && timetable.instant(date, TimeOfDay::MIDNIGHT) <= at
         });
         require(coming && self.now < at && at <= self.now + DAY, Reject::BadReschedule)?;
-        let day = &mut self.reference[id].day;
-        match step {
-            Step::Settlement => day.moved_settlement = Some(at),
-            Step::Close => day.moved_close = Some(at),
+        // The settlement never follows the close, so each takes the other along.
+        let Day { next, moved_close, moved_settlement, .. } = product.day;
+        let close = moved_close.or(next.and_then(|(date, _)| timetable.when(date, Step::Close)));
+        let along = match step {
+            Step::Settlement => close.is_some_and(|close| close < at).then_some(Step::Close),
+            Step::Close => moved_settlement.is_some_and(|time| time > at).then_some(Step::Settlement),
             _ => return Err(Reject::BadReschedule),
+        };
+        for step in [step].into_iter().chain(along) {
+            let day = &mut self.reference[id].day;
+            *(if step == Step::Close { &mut day.moved_close } else { &mut day.moved_settlement }) = Some(at);
+            self.emit(Event::Rescheduled { product: id, step, at });
         }
-        self.emit(Event::Rescheduled { product: id, step, at });
         Ok(())
     }
 }

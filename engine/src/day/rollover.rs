@@ -1,6 +1,6 @@
 //! The close of one trading day and the start of the next.
 
-use crate::{CancelReason, Date, Engine, Event, Instrument, Lifetime, Phase, ProductId, Statistics};
+use crate::{CancelReason, Date, Engine, Event, Instrument, Lifetime, Phase, Product, ProductId, Statistics};
 
 impl Engine {
     /// Does nothing if a day is under way.
@@ -38,12 +38,22 @@ impl Engine {
         self.on_day_start(id);
     }
 
+    /// A close that cuts short the timetable's day brings its settlement forward (TP 2.4.3).
+    pub(super) fn close_early(&mut self, id: ProductId, phase: Phase) {
+        let product @ Product { day, terms, .. } = &self.reference[id];
+        let is_today = day.date == product.local(self.now).0 && day.scheduled.is_continuous();
+        if !terms.timetable.is_empty() && day.under_way && is_today && !day.settled {
+            self.settle_product(id);
+        }
+        self.close_day(id, phase);
+    }
+
     /// All but GTC orders go at the close (TP 3.2.9).
     pub(super) fn close_day(&mut self, id: ProductId, phase: Phase) {
         self.publish_closing_prices(id);
         self.schedule(id, phase);
         for market in self.reference[id].markets() {
-            self.cancel_in_book(market, CancelReason::Close, |lifetime| !lifetime.is_gtc());
+            self.cancel_in_book(market, CancelReason::Close, |_, view| !view.lifetime.is_gtc());
         }
         let product = &self.reference[id];
         self.end_day(id, product.terms.timetable.day_after(product.day()));
@@ -55,7 +65,7 @@ impl Engine {
             self.cancel_in_book(
                 market,
                 CancelReason::Date,
-                |lifetime| matches!(lifetime, Lifetime::Until(date) if date < next),
+                |_, view| matches!(view.lifetime, Lifetime::Until(date) if date < next),
             );
         }
         if self.reference[id].day.under_way {

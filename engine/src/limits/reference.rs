@@ -85,13 +85,15 @@ impl Engine {
         Ok(())
     }
 
-    /// Months have been listed or delisted.
-    pub(crate) fn keep_a_blue_month(&mut self, product: ProductId) {
-        let Product { kind, blue, ref outrights, .. } = self.reference[product];
+    /// A month has been `listed`, or some delisted. Until the product first trades, a blue month that is the
+    /// nearest gives way to a nearer one.
+    pub(crate) fn keep_a_blue_month(&mut self, product: ProductId, listed: Option<InstrumentId>) {
+        let Product { kind, blue, ref outrights, last_trade, .. } = self.reference[product];
         if kind == Kind::Future {
             let idle = outrights.iter().all(|&id| self.reference[id].statistics.volume == 0);
-            let first_listing = idle && self.reference[product].last_trade.is_none();
-            let kept = blue.filter(|blue| outrights.contains(blue) && !first_listing);
+            let overtaken = [listed, blue] == [0, 1].map(|place| outrights.get(place).copied());
+            let kept =
+                blue.filter(|blue| outrights.contains(blue) && !(overtaken && idle && last_trade.is_none()));
             self.set_blue_month(product, kept.or(outrights.first().copied()));
         }
     }

@@ -4,8 +4,8 @@ use serde::{Deserialize, Serialize};
 
 use super::Member;
 use crate::{
-    Engine, Instrument, InstrumentId, Lots, MemberId, Owner, ProductId, Reject, Side, TraderId, book::Mark,
-    require,
+    Engine, Filter, Instrument, InstrumentId, Lots, MemberId, Owner, ProductId, Reject, Side, TraderId,
+    book::Mark, require,
 };
 
 #[derive(Clone, Copy, Default, Serialize, Deserialize)]
@@ -99,11 +99,14 @@ impl Member {
         added: u64,
     ) -> Result<(), Reject> {
         require(self.within_size_limit(total), Reject::MemberSizeLimit)?;
-        let Some(most) = self.terms.max_position else { return Ok(()) };
         let (side, weight) = direction(instrument, side);
-        let worst =
-            self.exposures.get(usize::from(instrument.product().0)).map_or(0, |held| held.worst(side));
-        let added = weight * added as i64;
+        self.check_position(instrument.product(), side, weight * added as i64)
+    }
+
+    #[inline]
+    pub(crate) fn check_position(&self, product: ProductId, side: Side, added: i64) -> Result<(), Reject> {
+        let Some(most) = self.terms.max_position else { return Ok(()) };
+        let worst = self.exposures.get(usize::from(product.0)).map_or(0, |held| held.worst(side));
         require(worst + added <= most.get().into() || added == 0, Reject::PositionLimit)
     }
 }
@@ -120,6 +123,9 @@ impl Engine {
     #[inline]
     pub(crate) fn count_working(&mut self, trader: TraderId, id: InstrumentId, side: Side, lots: i64) {
         let (instrument, member) = (&self.reference[id], self.members.member_of(trader));
+        if let Some((product, side, lots)) = self.hedge_exposure(instrument, side, lots) {
+            self.members[member].add_working(product, side, lots);
+        }
         let (side, weight) = direction(instrument, side);
         self.members[member].add_working(instrument.product(), side, weight * lots);
     }
@@ -130,7 +136,7 @@ impl Engine {
         for trader in self.members.traders_of(Owner::Member(member)).unwrap_or_default() {
             self.for_each_owned(
                 trader,
-                None,
+                Filter::default(),
                 |engine, slot| engine.orders[slot].is(Mark::Counted) != counted,
                 |engine, slot| {
                     engine.orders[slot].set(Mark::Counted, counted);

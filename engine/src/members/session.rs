@@ -36,7 +36,7 @@ impl Engine {
     fn end_session(&mut self, trader: TraderId, heir: Option<TraderId>, reason: CancelReason) {
         self.for_each_owned(
             trader,
-            None,
+            Filter::default(),
             |engine, slot| !engine.orders.view(slot).lifetime.is_gtc(),
             |engine, slot| match heir.filter(|&heir| engine.can_inherit(heir, slot)) {
                 Some(heir) => engine.transfer(slot, heir),

@@ -45,6 +45,8 @@ impl Engine {
         let OrderView { order, price, open, filled, lifetime, .. } = new;
         self.emit(Event::Amended { order, price, open, filled, lifetime, requeued });
         if requeued {
+            // The order may be what sets the reference price.
+            self.hold_limits(order.instrument);
             self.unbook(slot);
             return self.work(&mut new, None);
         }

@@ -1,8 +1,8 @@
 //! Cancelling orders, singly or as a block (TP 3.2.8).
 
 use crate::{
-    CancelReason, ClientOrderId, Engine, Event, Filter, InstrumentId, Lifetime, OrderId, OrderView, Owner,
-    Phase, Reject, Step, TraderId, book::Slot, require, wholesale::Refusal,
+    CancelReason, ClientOrderId, Engine, Event, Filter, InstrumentId, OrderId, OrderView, Owner, Phase,
+    Reject, Step, TraderId, book::Slot, require, wholesale::Refusal,
 };
 
 impl Engine {
@@ -54,7 +54,7 @@ impl Engine {
         let chosen = |engine: &Self, slot| {
             engine.matches(filter, slot) && engine.may_withdraw(engine.orders[slot].instrument)
         };
-        let orders = self.for_each_owned(trader, filter.instrument, chosen, |engine, slot| {
+        let orders = self.for_each_owned(trader, filter, chosen, |engine, slot| {
             engine.cancel_resting(slot, CancelReason::MassCancel)
         });
         let orders = orders + self.on_pull(trader, filter, CancelReason::MassCancel);
@@ -107,7 +107,7 @@ impl Engine {
     pub(crate) fn cancel_owned(&mut self, trader: TraderId, filter: Filter, reason: CancelReason) {
         self.for_each_owned(
             trader,
-            filter.instrument,
+            filter,
             |engine, slot| engine.matches(filter, slot),
             |engine, slot| engine.cancel_resting(slot, reason),
         );
@@ -115,26 +115,33 @@ impl Engine {
     }
 
     /// Visits the chosen orders of a trader, oldest first, and counts them. Where all are `within` one
-    /// instrument, it searches that book or the trader's orders, whichever has fewer.
+    /// instrument or product, it searches those books or the trader's orders, whichever is quicker.
     pub(crate) fn for_each_owned(
         &mut self,
         trader: TraderId,
-        within: Option<InstrumentId>,
+        within: Filter,
         chosen: impl Fn(&Self, Slot) -> bool,
         mut visit: impl FnMut(&mut Self, Slot),
     ) -> u32 {
         let mut slots = std::mem::take(&mut self.chosen);
-        let in_book = |id: InstrumentId| self.orders.in_book(&self.reference[id].book);
-        let mut owned = self.orders.owned_by(trader);
-        match within.filter(|&id| in_book(id).all(|_| owned.next().is_some())) {
-            Some(id) => {
-                slots.extend(
-                    in_book(id).filter(|&slot| self.orders[slot].trader == trader && chosen(self, slot)),
-                );
+        let books = match (&within.instrument, within.product) {
+            (Some(id), _) => Some([std::slice::from_ref(id), &[]]),
+            (None, Some(id)) => Some([&self.reference[id].outrights[..], &self.reference[id].derived]),
+            (None, None) => None,
+        };
+        let in_book = |id: &InstrumentId| self.orders.in_book(&self.reference[*id].book);
+        let are_quicker = |books: &[&[InstrumentId]; 2]| {
+            let mut owned = self.orders.owned_by(trader);
+            let mut keeps_up = || owned.next().is_some();
+            books.iter().copied().flatten().all(|id| keeps_up() && in_book(id).all(|_| keeps_up()))
+        };
+        match books.filter(are_quicker) {
+            Some(books) => {
+                let orders = books.into_iter().flatten().flat_map(in_book);
+                slots.extend(orders.filter(|&slot| self.orders[slot].trader == trader && chosen(self, slot)));
             }
             None => slots.extend(self.orders.owned_by(trader).filter(|&slot| chosen(self, slot))),
         }
-        drop(owned);
         slots.sort_unstable_by_key(|&slot| self.orders[slot].id);
         let count = slots.len() as u32;
         slots.drain(..).for_each(|slot| visit(self, slot));
@@ -146,11 +153,11 @@ impl Engine {
         &mut self,
         id: InstrumentId,
         reason: CancelReason,
-        chosen: impl Fn(Lifetime) -> bool,
+        chosen: impl Fn(&Self, &OrderView) -> bool,
     ) {
         let mut slots = std::mem::take(&mut self.chosen);
         let book = &self.reference[id].book;
-        slots.extend(self.orders.in_book(book).filter(|&slot| chosen(self.orders.view(slot).lifetime)));
+        slots.extend(self.orders.in_book(book).filter(|&slot| chosen(self, &self.orders.view(slot))));
         slots.drain(..).for_each(|slot| self.cancel_resting(slot, reason));
         self.chosen = slots;
     }

@@ -116,6 +116,9 @@ impl Engine {
         }
         self.check_size_limits(instrument, product, member.id(), total, view.price.limit())?;
         member.check_limits(instrument, side, total, added)?;
+        if let Some((product, side, added)) = self.hedge_exposure(instrument, side, added as i64) {
+            member.check_position(product, side, added)?;
+        }
         Ok(member)
     }
 

@@ -104,6 +104,7 @@ impl Engine {
         let mut own = std::mem::take(&mut self.chosen);
         own.extend(self.orders.queue(level).take(considered).filter(|&slot| self.is_own(slot, member)));
         let met = !own.is_empty();
+        self.hold_limits(id);
         for slot in own.drain(..).filter(|_| rule != SelfTrade::CancelIncoming) {
             self.cancel_resting(slot, CancelReason::SelfTrade);
         }

@@ -23,6 +23,12 @@ impl Engine {
         require((1..=MAX_QUOTES).contains(&quotes.len()), Reject::QuoteCount)?;
         self.members.permit(trader, Rights::QUOTES)?;
         audit.check()?;
+        // Each quote may move a reference price, and the later ones must not follow.
+        for quote in quotes {
+            if self.reference.instrument(quote.instrument).is_ok() {
+                self.hold_limits(quote.instrument);
+            }
+        }
         for quote in quotes {
             let crossed =
                 quote.side(Side::Buy).zip(quote.side(Side::Sell)).is_some_and(|(bid, ask)| bid.0 >= ask.0);

@@ -86,7 +86,7 @@ rejects! {
     74 HedgePrice "the hedge price is too far from the underlying's reference price"
     75 HedgeLots "the quantity does not give a whole number of lots in the underlying"
     76 GtcHedged "a strategy with a leg in the underlying takes no GTC order"
-    77 NegativeLeg "this price would give an option leg a negative price"
+    77 NegativeLeg "this price would give a leg a price below its least"
     78 EfpMinimum "the quantity is below the least for an EFP"
     79 NoUnderlyingPrice "the underlying, or a stock of the index, has no price yet"
 

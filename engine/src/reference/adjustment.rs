@@ -1,7 +1,8 @@
 //! Corporate actions, by the ratio method (TP 3.3.7).
 
 use crate::{
-    CancelReason, Contract, Engine, Event, Listing, Price, ProductId, Ratio, Reject, require,
+    CancelReason, Contract, Engine, Event, Listing, Price, Product, ProductId, Ratio, Reject, Setting, Terms,
+    require,
     values::{SCALE, divide_nearest},
 };
 
@@ -19,7 +20,11 @@ impl Engine {
         for &id in affected.iter().flat_map(|&id| &self.reference[id].outrights) {
             adjusted_listing(self.reference[id].listing, ratio).ok_or(Reject::BadRatio)?;
         }
+        let reweighed = self.reweigh_indices(product, ratio)?;
 
+        for (index, settings, terms) in reweighed {
+            (self.reference[index].settings, self.reference[index].terms) = (settings, terms);
+        }
         for &product in &affected {
             self.emit(Event::Adjusted { product, ratio });
             self.on_adjustment(product, ratio);
@@ -29,7 +34,7 @@ impl Engine {
         for product in affected {
             for id in self.reference[product].markets() {
                 if pull_orders {
-                    self.cancel_in_book(id, CancelReason::CorporateAction, |_| true);
+                    self.cancel_in_book(id, CancelReason::CorporateAction, |_, _| true);
                 }
                 let instrument = &mut self.reference[id];
                 instrument.listing =
@@ -41,19 +46,46 @@ impl Engine {
                     settlement.price = settlement.price.times(ratio);
                 }
                 instrument.describe_listing(&mut self.events);
+                if let Some(price) = instrument.statistics.last.filter(|_| instrument.is_cash()) {
+                    self.emit(Event::Underlying { instrument: id, price, official: false });
+                }
                 self.touch_call(id);
                 self.refresh_lane(id);
             }
         }
         Ok(())
     }
+
+    /// Each index holds as much more of a stock as its price has fallen, and so keeps its level (TP 2.1.4B).
+    fn reweigh_indices(
+        &self,
+        adjusted: ProductId,
+        ratio: Ratio,
+    ) -> Result<Vec<(ProductId, Vec<Setting>, Terms)>, Reject> {
+        let holds = |index: &&Product| index.terms.constituents.iter().any(|held| held.0 == adjusted);
+        let reweigh = |&setting: &Setting| match setting {
+            Setting::Constituent { stock, weight } if stock == adjusted => {
+                Setting::Constituent { stock, weight: divided(weight, ratio) }
+            }
+            other => other,
+        };
+        let restate = |index: &Product| {
+            let settings: Vec<_> = index.settings.iter().map(reweigh).collect();
+            let terms = Terms::new(index.kind, &settings).map_err(|_| Reject::BadRatio)?;
+            Ok((index.id, settings, terms))
+        };
+        self.products().filter(holds).map(restate).collect()
+    }
+}
+
+fn divided(size: Ratio, ratio: Ratio) -> Ratio {
+    Ratio::saturating(divide_nearest(i128::from(size.units()) * i128::from(SCALE), ratio.units().into()))
 }
 
 pub(crate) fn adjusted_listing(mut listing: Listing, ratio: Ratio) -> Option<Listing> {
     listing.reference = listing.reference.times(ratio);
     if !matches!(listing.contract, Contract::Stock | Contract::Index) {
-        let size = i128::from(listing.multiplier.units()) * i128::from(SCALE);
-        listing.multiplier = Ratio::saturating(divide_nearest(size, ratio.units().into()));
+        listing.multiplier = divided(listing.multiplier, ratio);
     }
     if let Contract::Option { strike, .. } = &mut listing.contract {
         *strike = Some(strike.times(ratio)).filter(|&strike| strike > Price::ZERO && strike < Price::MAX)?;

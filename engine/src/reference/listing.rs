@@ -96,7 +96,7 @@ impl Engine {
         self.reference[product].outrights.insert(place, listing.instrument);
         self.add_instrument(Instrument::new(listing, Some(expiry), rights));
         if rights == Rights::FUTURES {
-            self.keep_a_blue_month(product);
+            self.keep_a_blue_month(product, Some(listing.instrument));
         }
         self.on_listing(listing.instrument);
         Ok(())
@@ -125,7 +125,7 @@ impl Engine {
             return;
         }
         for &id in &markets {
-            self.cancel_in_book(id, reason, |_| true);
+            self.cancel_in_book(id, reason, |_, _| true);
         }
         self.follow_up();
         for &id in markets.iter().rev() {
@@ -139,7 +139,7 @@ impl Engine {
         let stays = |id: &InstrumentId| markets.binary_search(id).is_err();
         self.reference[product].outrights.retain(stays);
         self.reference.products.iter_mut().for_each(|product| product.derived.retain(stays));
-        self.keep_a_blue_month(product);
+        self.keep_a_blue_month(product, None);
     }
 }
 

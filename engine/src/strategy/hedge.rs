@@ -7,7 +7,7 @@ use super::{
     catalogue::{self, Row},
 };
 use crate::{
-    Engine, HedgeTerms, Instrument, Leg, Lots, OrderView, Price, Ratio, Reject, require,
+    Engine, HedgeTerms, Instrument, Leg, Lots, OrderView, Price, ProductId, Ratio, Reject, Side, require,
     values::{SCALE, gcd},
 };
 
@@ -60,6 +60,21 @@ impl Engine {
         };
         let (lots, step) = reduced(lots).zip(reduced(step)).ok_or(Reject::HedgeLots)?;
         Ok(Hedge { terms, step, lots })
+    }
+
+    /// What these lots of a delta-neutral market add to a position in its future. They may be negative.
+    #[inline]
+    pub(crate) fn hedge_exposure(
+        &self,
+        instrument: &Instrument,
+        side: Side,
+        lots: i64,
+    ) -> Option<(ProductId, Side, i64)> {
+        let strategy = instrument.strategy.as_ref()?;
+        let (hedge, leg) = (strategy.hedge?, strategy.legs.last()?);
+        let future = Some(&self.reference[leg.instrument]).filter(|underlying| !underlying.is_cash())?;
+        let lots = lots / i64::from(hedge.step.get()) * i64::from(hedge.lots.get());
+        Some((future.product(), side.in_leg(leg.ratio), lots))
     }
 
     /// The options' delta, once the pricer has valued them all.

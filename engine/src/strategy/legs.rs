@@ -3,7 +3,10 @@
 use arrayvec::ArrayVec;
 
 use super::catalogue::MAX_LEGS;
-use crate::{Contract, Engine, InstrumentId, Kind, Lots, Part, Party, Price, Side, Trade, values::gcd};
+use crate::{
+    Contract, Engine, InstrumentId, Kind, Lots, Part, Party, Price, Side, Trade, reference::Ticks,
+    values::gcd,
+};
 
 /// One leg's price in units, and where it may go.
 #[derive(Clone, Copy)]
@@ -86,7 +89,10 @@ impl Engine {
             Priced { ratio: leg.ratio.into(), price, limits: limits.unwrap_or(UNBOUNDED), floor }
         });
         let mut priced: ArrayVec<_, MAX_LEGS> = priced.collect();
-        spread(&mut priced, total.units().into(), tick.units().into());
+        let (ticks, total) = (Ticks { tick, bands: &product.terms.bands }, total.units().into());
+        if ticks.bands.is_empty() || !spread_in_bands(&mut priced, total, ticks) {
+            spread(&mut priced, total, tick.units().into());
+        }
         priced.iter().map(|leg| Price::from_units(leg.price as i64)).collect()
     }
 }
@@ -94,17 +100,52 @@ impl Engine {
 /// Moves the legs from their references until they sum to `total`: in whole ticks inside their limits
 /// if that can be done, then beyond their limits, then off tick, and last of all below their floors.
 fn spread(legs: &mut [Priced], total: i128, tick: i128) {
-    let inside = |leg: &Priced| (leg.limits.0.max(leg.floor), leg.limits.1);
-    let above_floor = |leg: &Priced| (leg.floor, UNBOUNDED.1);
     let attempts: [(i128, Bounds); 4] =
         [(tick, inside), (tick, above_floor), (1, above_floor), (1, |_| UNBOUNDED)];
     for (step, bounds) in attempts {
-        let short = total - legs.iter().map(|leg| leg.ratio * leg.price).sum::<i128>();
-        let short = share_evenly(legs, short, step, bounds);
-        if short == 0 || short % step == 0 && place_remainder(legs, short / step, step, bounds) {
+        if reach(legs, total, step, bounds) {
             return;
         }
     }
+}
+
+/// The same where dearer legs have coarser ticks, with the coarsest steps first. If that leaves a leg off its
+/// tick, it changes nothing and says so.
+fn spread_in_bands(legs: &mut [Priced], total: i128, ticks: Ticks) -> bool {
+    let price = |leg: &Priced| Price::saturating(leg.price);
+    let tick = |leg: &Priced| i128::from(ticks.at(price(leg)).units());
+    let steps = || ticks.bands.iter().rev().map(|band| band.1).chain([ticks.tick]).map(Price::units);
+    let found = [true, false].into_iter().find_map(|heeds_limits| {
+        let start = |leg: &Priced| Priced {
+            price: ticks.nearest(price(leg)).units().into(),
+            limits: if heeds_limits { leg.limits } else { UNBOUNDED },
+            ..*leg
+        };
+        let mut moved: ArrayVec<_, MAX_LEGS> = legs.iter().map(start).collect();
+        let sums = steps().map(i128::from).any(|step| {
+            for leg in moved.iter_mut().filter(|leg| step % tick(leg) != 0) {
+                leg.limits = (leg.price, leg.price);
+            }
+            reach(&mut moved, total, step, inside)
+        });
+        (sums && moved.iter().all(|leg| leg.price % tick(leg) == 0)).then_some(moved)
+    });
+    found.map(|moved| legs.copy_from_slice(&moved)).is_some()
+}
+
+fn inside(leg: &Priced) -> (i128, i128) {
+    (leg.limits.0.max(leg.floor), leg.limits.1)
+}
+
+fn above_floor(leg: &Priced) -> (i128, i128) {
+    (leg.floor, UNBOUNDED.1)
+}
+
+/// Moves the legs toward `total` in steps of one size, and says whether they got there.
+fn reach(legs: &mut [Priced], total: i128, step: i128, bounds: Bounds) -> bool {
+    let short = total - legs.iter().map(|leg| leg.ratio * leg.price).sum::<i128>();
+    let short = share_evenly(legs, short, step, bounds);
+    short == 0 || short % step == 0 && place_remainder(legs, short / step, step, bounds)
 }
 
 /// Moves all legs alike, for as long as a step brings the sum nearer. Returns what is still short.

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::{
     Strategy,
-    catalogue::{self, Implies, LegFacts, MAX_LEGS, Row, Unrecognised},
+    catalogue::{self, CATALOGUE, Condition, Implies, LegFacts, MAX_LEGS, Row, Unrecognised},
 };
 use crate::{
     Contract, Engine, Event, HedgeTerms, Instrument, InstrumentId, Kind, Leg, Lots, Name, OrderView, Price,
@@ -80,7 +80,22 @@ impl Engine {
         let front_quarter = expiries.find(|expiry| expiry.is_quarterly());
         let setting =
             catalogue::Setting { market: product.terms.market, group: product.terms.group, front_quarter };
-        Ok(catalogue::recognise(code, setting, &facts)?)
+        let row = catalogue::recognise(code, setting, &facts)?;
+        // After a corporate action, sizes may differ. The legs' prices would then sum, but not their cash.
+        let size = |leg: &Leg| self.reference[leg.instrument].listing.multiplier;
+        let priced = &legs[..legs.len() - usize::from(row.hedge.is_some())];
+        match priced.iter().position(|leg| size(leg) != size(&legs[0])) {
+            Some(odd) => Err(Unrecognised::Leg { leg: odd as u8 + 1, condition: Condition::SameSize }.into()),
+            None => Ok(row),
+        }
+    }
+
+    /// The same legs are one market under any code, so a strip that is also a pack implies as a pack.
+    fn implies(&self, row: &Row, legs: &[Leg]) -> Implies {
+        let implying = CATALOGUE.iter().filter(|other| other.implies != Implies::Nothing);
+        let twins = implying.filter_map(|other| self.recognise(other.code, legs).ok());
+        let mut kinds = [row].into_iter().chain(twins).map(|row| row.implies);
+        kinds.find(|&implies| implies != Implies::Nothing).unwrap_or(Implies::Nothing)
     }
 
     fn list_strategy(
@@ -109,9 +124,9 @@ impl Engine {
         let largest =
             legs.iter().map(|leg| leg.ratio.unsigned_abs()).chain(hedge.map(|hedge| hedge.most_per_lot()));
         instrument.max_lots = Lots::new(Lots::MAX.get() / largest.fold(1, u32::max));
-        instrument.implieds.watched = row.implies != Implies::Nothing;
-        instrument.strategy =
-            Some(Box::new(Strategy { legs, hedge, implies: row.implies, creator, linked: false }));
+        let implies = self.implies(row, &legs);
+        instrument.implieds.watched = implies != Implies::Nothing;
+        instrument.strategy = Some(Box::new(Strategy { legs, hedge, implies, creator, linked: false }));
         instrument.listing.reference = self.strategy_reference(&instrument);
 
         let id = listing.instrument;
@@ -175,11 +190,12 @@ impl Engine {
         strategy.hedge.map_or(Ok(()), |hedge| self.check_hedged_order(strategy, hedge, view))
     }
 
-    /// Options that are all bought cannot cost less than nothing.
+    /// Legs that are all bought cannot cost less than nothing, nor futures nothing, unless they may be negative.
     pub(crate) fn check_leg_signs(&self, instrument: &Instrument, price: Price) -> Result<(), Reject> {
         let legs = instrument.strategy.as_ref().map_or(&[][..], |strategy| strategy.priced_legs());
-        let possible = self.reference[instrument.product()].kind != Kind::Option
-            || price == Price::ZERO
+        let product = &self.reference[instrument.product()];
+        let possible = product.kind != Kind::Option && product.terms.negative_prices
+            || product.kind == Kind::Option && price == Price::ZERO
             || legs.iter().any(|leg| (leg.ratio > 0) == (price > Price::ZERO));
         require(possible, Reject::NegativeLeg)
     }

@@ -43,7 +43,7 @@ impl Lane {
             terms.limits.max_value.map(|most| u128::from(most) * (SCALE * SCALE) as u128 / per_tick);
         let from_books = product.kind == Kind::Future && !terms.by_carry;
         let follows_book = from_books && matches!(instrument.contract(), Contract::Future { .. });
-        let ratio = instrument.strategy.as_ref().map_or(1, |strategy| i32::from(strategy.net_ratio()));
+        let ratio = instrument.strategy.as_ref().map_or(1, |strategy| strategy.net_ratio());
         Self {
             least_price: Price::from_units(least_ticks * tick),
             least_ticks,

@@ -141,10 +141,14 @@ impl Engine {
         let (requeued, shrunk) = (price != old.price || open > old.open, open < old.open);
         let OrderView { order, filled, lifetime, .. } = new;
         events.push(Event::Amended { order, price: new.price, open, filled, lifetime, requeued });
+        let rests_at_once = passive && instrument.strategy.is_none();
+        if requeued && !rests_at_once {
+            self.hold_limits(order.instrument);
+        }
         let instrument = &mut self.reference[order.instrument];
         if requeued {
             reduce((&mut self.orders, &mut self.members), instrument, seat, found, Lots::ZERO, events);
-            if passive && instrument.strategy.is_none() {
+            if rests_at_once {
                 if new.counted {
                     self.members.count(seat, instrument.product(), side, open.get().into());
                 }

@@ -143,6 +143,8 @@ pub enum Condition {
     BuysUnderlying,
     #[error("must sell the underlying")]
     SellsUnderlying,
+    #[error("must have the same contract size as leg 1")]
+    SameSize,
 }
 
 impl Row {
