@@ -14,7 +14,7 @@ use crate::{
     exit::{BadInput, say},
     text::unknown,
     venue::{Addresses, Interrupt},
-    watch::{Screen, Watch, book_lines, trade_line},
+    watch::{Screen, Watch, book_lines, deferred_line, invalidation_line, trade_line},
 };
 
 /// How many levels of a book are printed as text.
@@ -113,14 +113,21 @@ fn print_message(watch: &Watch, feed: usize, message: &FeedMessage, json: bool) 
             if !watch.wants((feed, id)) {
                 return Ok(());
             }
-            object["symbol"] = json!(instrument(id).map(|instrument| instrument.name()));
+            object["symbol"] =
+                instrument(id).map_or_else(|| object["name"].clone(), |listed| listed.name().into());
         }
         return say(object);
     }
+    let name = |id| instrument(id).map_or("", |instrument| instrument.name());
     match message {
         FeedMessage::TradePrinted(trade) if watch.wants((feed, trade.instrument)) => {
-            let instrument = instrument(trade.instrument);
-            say(trade_line(instrument.map_or("", |instrument| instrument.name()), instrument, trade))
+            say(trade_line(name(trade.instrument), instrument(trade.instrument), trade))
+        }
+        FeedMessage::DeferredTrade(trade) if watch.wants((feed, trade.instrument)) => {
+            say(deferred_line(instrument(trade.instrument), trade))
+        }
+        FeedMessage::TradeInvalidated(cut) if watch.wants((feed, cut.instrument)) => {
+            say(invalidation_line(name(cut.instrument), cut))
         }
         _ => Ok(()),
     }

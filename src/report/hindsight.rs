@@ -56,7 +56,11 @@ impl Hindsight {
                     (Event::Listed(listing), Kind::Orders) => {
                         products.insert(listing.instrument.index(), listing.product);
                     }
-                    (Event::DayStarted { product, day }, Kind::Orders) => {
+                    (
+                        Event::DayStarted { product, day }
+                        | Event::Wholesale(wholesale::Event::DayBegun { product, day }),
+                        Kind::Orders,
+                    ) => {
                         days.insert(product, day);
                     }
                     (Event::Accepted { order, .. }, Kind::Orders) => {

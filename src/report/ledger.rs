@@ -123,6 +123,8 @@ pub(super) struct Ledger {
     products: HashMap<ProductId, Product>,
     /// By the index of the id, so that an expired instrument makes way for its successor.
     listings: HashMap<usize, Listing>,
+    /// The instrument of each request for cross that is running.
+    pub(super) crosses: HashMap<wholesale::CrossId, InstrumentId>,
     members: HashMap<TraderId, MemberId>,
     /// The orders that are live, by the name that their traders know them by.
     clients: HashMap<(TraderId, ClientOrderId), OrderId>,
@@ -137,7 +139,7 @@ pub(super) struct Ledger {
 
 impl Ledger {
     pub(super) fn new(partition: u16, day: Date, selection: Selection, hindsight: Hindsight) -> Self {
-        let (products, listings, members, clients, clearers, orders, ended) = Default::default();
+        let (products, listings, crosses, members, clients, clearers, orders, ended) = Default::default();
         Self {
             partition,
             day,
@@ -145,6 +147,7 @@ impl Ledger {
             hindsight,
             products,
             listings,
+            crosses,
             members,
             clients,
             clearers,
@@ -191,7 +194,14 @@ impl Ledger {
                 let product = self.products.entry(product).or_default();
                 (product.name, product.currency) = (name, currency);
             }
-            Event::DayStarted { product, day } => self.products.entry(product).or_default().day = Some(day),
+            Event::DayStarted { product, day }
+            | Event::Wholesale(wholesale::Event::DayBegun { product, day }) => {
+                self.products.entry(product).or_default().day = Some(day)
+            }
+            Event::Wholesale(wholesale::Event::CrossAnnounced { cross, instrument, .. }) => {
+                self.crosses.insert(cross, instrument);
+            }
+            Event::Wholesale(wholesale::Event::CrossEnded { cross, .. }) => _ = self.crosses.remove(&cross),
             Event::Phase { product, phase } => self.products.entry(product).or_default().phase = phase,
             Event::Listed(listing) | Event::Wholesale(wholesale::Event::FlexContract { listing, .. }) => {
                 self.listings.insert(listing.instrument.index(), listing);

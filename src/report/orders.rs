@@ -120,7 +120,10 @@ impl Entry {
                     .take(1)
                     .for_each(|leg| asked(leg.instrument, Some(leg.side), Some((leg.price, leg.lots))));
             }
-            Request::Wholesale(wholesale::Request::Respond(_)) => {}
+            Request::Wholesale(wholesale::Request::Respond(r)) => {
+                asked(InstrumentId(0), Some(r.side), Some((r.price, r.lots)));
+                entry.instrument = ledger.crosses.get(&r.cross).copied();
+            }
             Request::Amend(_) | Request::Cancel(_) => {
                 entry.event =
                     if matches!(request, Request::Amend(_)) { "amend-rejected" } else { "cancel-rejected" };

@@ -30,11 +30,12 @@ pub trait Listings {
 
 impl Listings for Engine {
     fn instrument_id(&self, name: &str) -> Option<InstrumentId> {
-        self.instrument_named(name).map(|instrument| instrument.id())
+        let flex = || self.flex_listings().find(|listing| listing.name.as_str() == name);
+        Some(self.instrument_named(name).map(|listed| listed.listing()).or_else(flex)?.instrument)
     }
 
     fn instrument_name(&self, id: InstrumentId) -> Option<Name> {
-        self.instrument(id).map(|instrument| instrument.listing().name)
+        self.any_listing(id).map(|listing| listing.name)
     }
 
     fn instrument_names(&self) -> Vec<Name> {
@@ -162,6 +163,9 @@ impl Names {
             Event::ProductDefined { product, name, .. } => _ = self.products.insert(product, name),
             Event::Wholesale(wholesale::Event::FlexContract { listing, .. }) => {
                 self.instruments.insert(listing.instrument, listing.name);
+            }
+            Event::Wholesale(wholesale::Event::Published { instrument, name, .. }) => {
+                self.instruments.entry(instrument).or_insert(name);
             }
             Event::Wholesale(wholesale::Event::CrossAnnounced { cross, client, instrument, .. }) => {
                 // A member is not told that one has ended.

@@ -15,7 +15,7 @@ use outcry_transport::{
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
 
 pub use self::{
-    panels::{book_lines, trade_line},
+    panels::{book_lines, deferred_line, invalidation_line, trade_line},
     screen::Screen,
 };
 use crate::venue::Addresses;
@@ -100,6 +100,14 @@ impl Watch {
                     self.tape.truncate(TAPE - 1);
                     self.tape.push_front((name.unwrap_or_default(), trade));
                     self.trades += 1;
+                }
+                if let FeedMessage::TradeInvalidated(cut) = message {
+                    self.tape.retain_mut(|(_, trade)| {
+                        if (trade.trade, trade.instrument) == (cut.trade, cut.instrument) {
+                            trade.lots = cut.left;
+                        }
+                        !trade.lots.is_zero()
+                    });
                 }
                 visit(self, feed, &message)?;
                 count += 1;

@@ -2,7 +2,10 @@
 
 use indicatif::HumanCount;
 use outcry_engine::{Phase, Price, Side, Timestamp};
-use outcry_transport::{client::Instrument, wire::TradePrinted};
+use outcry_transport::{
+    client::Instrument,
+    wire::{DeferredTrade, TradeInvalidated, TradePrinted},
+};
 
 use super::{Watch, screen::Ink};
 
@@ -101,6 +104,21 @@ pub fn trade_line(name: &str, instrument: Option<&Instrument>, trade: &TradePrin
         Ink::Dim.paint(clock(trade.time)),
         trade.lots,
         ink.paint(format!("{price:>8}"))
+    )
+}
+
+pub fn deferred_line(instrument: Option<&Instrument>, trade: &DeferredTrade) -> String {
+    let DeferredTrade { time, name, lots, executed, .. } = *trade;
+    let (time, price) = (Ink::Dim.paint(clock(time)), price(instrument, trade.price));
+    format!("{time} {:<20}{lots:>4} @ {price:>8} deferred from {}", name.as_str(), clock(executed))
+}
+
+pub fn invalidation_line(name: &str, cut: &TradeInvalidated) -> String {
+    format!(
+        "{} {name:<20}{:>4} of trade {} invalidated",
+        Ink::Dim.paint(clock(cut.time)),
+        cut.lots,
+        cut.trade.0
     )
 }
 

@@ -16,7 +16,9 @@ use outcry::{
 };
 use outcry_journal::replication::{Holding, Role, Status};
 use outcry_transport::client::Login;
-use rustix::process::{Pid, Signal, kill_process, set_parent_process_death_signal};
+use rustix::process::{
+    Pid, Signal, WaitId, WaitIdOptions, kill_process, set_parent_process_death_signal, waitid,
+};
 use tempfile::TempDir;
 
 use crate::support::{Outcome, PATIENCE, Site, eventually, outcry, run};
@@ -45,7 +47,12 @@ impl Process {
     }
 
     pub fn signal(&self, signal: Signal) {
-        kill_process(Pid::from_child(&self.0), signal).unwrap();
+        let pid = Pid::from_child(&self.0);
+        kill_process(pid, signal).unwrap();
+        // Its threads run on for a moment after the call.
+        if signal == Signal::STOP {
+            waitid(WaitId::Pid(pid), WaitIdOptions::STOPPED).unwrap();
+        }
     }
 
     pub fn exit_code(&mut self) -> Option<i32> {

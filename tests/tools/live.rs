@@ -3,7 +3,10 @@ use std::{
     process::Stdio,
 };
 
-use outcry_engine::{Event, Side};
+use outcry_engine::{
+    ClientOrderId, Event, Lots, Price, Request, Side, TradeKind,
+    wholesale::{self, Deferral, Report, ReportLeg},
+};
 use rustix::process::{Pid, Signal, kill_process};
 use serde_json::{Value, json};
 
@@ -80,4 +83,34 @@ fn feed_shows_the_book_then_trades_then_the_book_again() {
     kill_process(Pid::from_child(&feed), Signal::INT).unwrap();
     assert_eq!(lines.last(), Some(book(3)));
     assert!(feed.wait().unwrap().success());
+}
+
+#[test]
+fn feed_tells_of_invalidations_and_names_a_deferred_trade_whose_month_has_gone() {
+    let site = Site::new(|_| {});
+    let server = site.serve();
+    let future = server.open_future();
+    server.admin("set IDX lis-min=10 lis-defer=10");
+    let mut feed = outcry();
+    let feed = feed.arg("feed").arg(site.path()).args(["--tcp", "--seconds", "120"]).stdout(Stdio::piped());
+    let mut feed = feed.spawn().unwrap();
+    let mut lines = BufReader::new(feed.stdout.take().unwrap()).lines().map(Result::unwrap);
+    assert_eq!(lines.next().unwrap(), "No book has an order.");
+
+    let mut client = server.client("AAA");
+    client.call(0, &limit(1, future, Side::Sell, 5, 100)).unwrap();
+    client.call(0, &limit(2, future, Side::Buy, 5, 100)).unwrap();
+    let (lots, price) = (Lots::new(10), Price::whole(100));
+    let legs = [ReportLeg { instrument: future, side: Side::Buy, lots, price, counterparty: None }];
+    let mut report = Report::new(ClientOrderId(3), TradeKind::LargeInScale, &legs[..]);
+    report.details.deferral = Deferral::EndOfDay;
+    client.call(0, &Request::Wholesale(wholesale::Request::Report(report))).unwrap();
+    server.admin("bust 1 exceptional=yes\ndelist IDX-MAR\nphase IDX closed");
+    for expected in ["IDX-MAR 5 @ 100", "IDX-MAR 5 of trade 1 invalidated", "IDX-MAR 10 @ 100 deferred from"]
+    {
+        let words = lines.next().unwrap().split_whitespace().skip(1).collect::<Vec<_>>().join(" ");
+        assert!(words.starts_with(expected), "{words}");
+    }
+    feed.kill().unwrap();
+    feed.wait().unwrap();
 }

@@ -1068,7 +1068,7 @@
     <field name="instrument" id="18" type="InstrumentId"/>
   </sbe:message>
 
-  <sbe:message name="DeferredTrade" id="343" blockLength="41" description="A trade whose publication was deferred.">
+  <sbe:message name="DeferredTrade" id="343" blockLength="73" description="A trade whose publication was deferred.">
     <field name="time" id="107" type="Timestamp" description="When it happened, in nanoseconds since 1970."/>
     <field name="trade" id="82" type="TradeId"/>
     <field name="instrument" id="18" type="InstrumentId"/>
@@ -1076,6 +1076,7 @@
     <field name="lots" id="22" type="Lots"/>
     <field name="kind" id="64" type="TradeKind"/>
     <field name="executed" id="132" type="Timestamp" description="When it took place."/>
+    <field name="name" id="98" type="Name" description="The instrument's name, as it may have expired since."/>
   </sbe:message>
 
   <sbe:message name="FlexTerms" id="344" blockLength="18" description="Follows the listing of a Flex contract, and comes again when it becomes fungible.">

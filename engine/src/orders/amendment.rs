@@ -1,7 +1,7 @@
 //! Amending an order (TP 3.2.7).
 
 use crate::{
-    Amend, CancelReason, Engine, Event, Lifetime, OrderPrice, OrderView, Reject, TraderId, book::Slot,
+    Amend, Audit, CancelReason, Engine, Event, Lifetime, OrderPrice, OrderView, Reject, TraderId, book::Slot,
     require,
 };
 
@@ -34,7 +34,8 @@ impl Engine {
         self.check_order(new, None, u64::from(new.open).saturating_sub(old.open.into()))?;
         if loses_priority(old, new) {
             require(self.orders.has_room_to_move(), Reject::BookFull)?;
-            self.on_order(new.order)?;
+            // The book does not keep whom an order is for.
+            self.on_order(new.order, &Audit::default())?;
         }
         Ok(())
     }

@@ -39,7 +39,7 @@ impl Engine {
             };
             let earlier: u64 = views.iter().filter(adds).map(|earlier| u64::from(earlier.open)).sum();
             self.admit(&mut view, None, earlier + u64::from(lots))?;
-            self.on_order(view.order)?;
+            self.on_order(view.order, audit)?;
             views.push(view);
         }
 

@@ -43,8 +43,8 @@ impl Engine {
                 [0, 1].map(|side| self.keep_quote(trader, clients[side], wanted[side].filter(|_| !crossed)));
             for (order, _) in wanted.into_iter().zip(kept).filter(|&(_, kept)| !kept) {
                 let Some(mut order) = order else { continue };
-                let entered =
-                    require(!crossed, Reject::CrossedQuote).and_then(|()| self.enter_quote(&mut order));
+                let entered = require(!crossed, Reject::CrossedQuote)
+                    .and_then(|()| self.enter_quote(&mut order, audit));
                 if let Err(reason) = entered {
                     self.emit(Event::Rejected {
                         trader: Some(trader),
@@ -76,12 +76,12 @@ impl Engine {
         new.is_some()
     }
 
-    fn enter_quote(&mut self, order: &mut OrderView) -> Result<(), Reject> {
+    fn enter_quote(&mut self, order: &mut OrderView, audit: &Audit) -> Result<(), Reject> {
         let lots = order.open.into();
         self.admit(order, None, lots)?;
         let product = self.reference[order.order.instrument].product();
         require(!self.members[order.order.trader].is_tripped(product), Reject::ProtectionTripped)?;
-        self.on_order(order.order)?;
+        self.on_order(order.order, audit)?;
         self.accept(order);
         self.work(order, None);
         Ok(())

@@ -28,6 +28,7 @@ impl Engine {
         for &product in &affected {
             self.emit(Event::Adjusted { product, ratio });
             self.on_adjustment(product, ratio);
+            self.reference[product].evidence.clear();
             // Their hedge prices and sizes no longer hold.
             self.delist(product, CancelReason::CorporateAction, |instrument| instrument.hedge().is_some());
         }

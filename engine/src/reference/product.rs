@@ -26,6 +26,8 @@ pub struct Product {
     pub(crate) derived: Vec<InstrumentId>,
     pub(crate) blue: Option<InstrumentId>,
     pub(crate) last_trade: Option<Timestamp>,
+    /// Of its last settlement.
+    pub(crate) evidence: Vec<crate::settlement::Evidence>,
 }
 
 impl Product {
@@ -43,6 +45,7 @@ impl Product {
             outrights: Vec::new(),
             derived: Vec::new(),
             blue: None,
+            evidence: Vec::new(),
             last_trade: None,
         }
     }

@@ -22,14 +22,19 @@ impl Sum {
         self.value += i128::from(price.units()) * i128::from(lots);
         self.lots = self.lots.saturating_add_signed(lots);
     }
+
+    /// Takes back lots of an invalidated trade, if they were in this minute.
+    pub fn remove_from_minute(&mut self, time: Timestamp, price: Price, lots: Lots) {
+        if self.lots > 0 && in_minute(time.seconds(), self.second) {
+            self.add(price, -i64::from(lots.get()));
+        }
+    }
 }
 
 #[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct Inputs {
     /// A future's trades in each of the latest seconds, so that any minute's average needs no list of trades.
     seconds: Box<[Sum]>,
-    /// The minute that the present settlement price was taken from.
-    pub(super) used: Sum,
     /// When a stock or an index last had its official closing price.
     pub official_close: Option<Timestamp>,
 }
@@ -37,7 +42,7 @@ pub(crate) struct Inputs {
 impl Inputs {
     pub fn new(contract: Contract) -> Self {
         let kept = if matches!(contract, Contract::Future { .. }) { SECONDS_KEPT } else { 0 };
-        Self { seconds: vec![Sum::default(); kept].into(), used: Sum::default(), official_close: None }
+        Self { seconds: vec![Sum::default(); kept].into(), official_close: None }
     }
 
     #[inline]
@@ -50,19 +55,14 @@ impl Inputs {
         sum.add(price, lots.get().into());
     }
 
-    /// Takes back an invalidated trade, and says whether the present settlement price counted it.
-    pub(super) fn remove(&mut self, time: Timestamp, price: Price, lots: Lots) -> bool {
-        let (second, lots) = (time.seconds(), -i64::from(lots.get()));
+    /// Takes back lots of an invalidated trade.
+    pub fn remove(&mut self, time: Timestamp, price: Price, lots: Lots) {
+        let second = time.seconds();
         if let Some(sum) =
             self.seconds.get_mut(second as usize % SECONDS_KEPT).filter(|sum| sum.second == second)
         {
-            sum.add(price, lots);
+            sum.add(price, -i64::from(lots.get()));
         }
-        let used = self.used.lots > 0 && in_minute(second, self.used.second);
-        if used {
-            self.used.add(price, lots);
-        }
-        used
     }
 
     /// This second and the sixty before it.

@@ -3,9 +3,10 @@
 mod inputs;
 mod prices;
 
-use std::time::Duration;
+use std::{collections::BTreeMap, time::Duration};
 
 pub(crate) use inputs::Inputs;
+pub(crate) use prices::Evidence;
 use serde::{Deserialize, Serialize};
 
 use crate::{
@@ -55,7 +56,11 @@ impl Engine {
         for (_, alert) in alerts.into_iter().filter(|alert| alert.0) {
             self.emit(Event::Alert { product: id, alert });
         }
-        self.settle_chosen(id, |_| true);
+        let mut evidence = self.settle_chosen(id, |_| true);
+        // No trade bears on an option that has a fair value.
+        evidence.retain(|of| of.given.is_none() || self.reference[id].kind == Kind::Future);
+        self.reference[id].evidence = evidence;
+        self.on_settlement(id);
         let day = &mut self.reference[id].day;
         (day.settled, day.review) = (true, Some((Stage::Revised, self.now + PROVISIONAL)));
     }
@@ -68,28 +73,15 @@ impl Engine {
         }
     }
 
-    fn settle_chosen(&mut self, id: ProductId, chosen: impl Fn(&Instrument) -> bool) {
+    fn settle_chosen(&mut self, id: ProductId, chosen: impl Fn(&Instrument) -> bool) -> Vec<Evidence> {
         let product = &self.reference[id];
-        let outrights = || product.outrights.iter().map(|&id| &self.reference[id]);
-        let own =
-            |instrument: &Instrument| self.own_price(instrument, instrument.inputs.last_minute(self.now));
-        let months = outrights().filter(|_| product.kind == Kind::Future);
-        let priced: Vec<_> = months.filter_map(|month| Some((month, own(month)?.0))).collect();
-        let prices: Vec<_> = outrights()
-            .filter(|instrument| chosen(instrument))
-            .map(|instrument| {
-                (
-                    instrument.id(),
-                    own(instrument).unwrap_or_else(|| self.price_by_spread(instrument, &priced)),
-                )
-            })
-            .collect();
-        let day = product.day();
-        for (id, (price, basis)) in prices {
-            let inputs = &mut self.reference[id].inputs;
-            inputs.used = inputs.last_minute(self.now);
-            self.post(id, Settlement { day, price, stage: Stage::Provisional, basis });
+        let (day, evidence) = (product.day(), self.evidence(product));
+        for (id, price, basis) in product.settlement_prices(&evidence) {
+            if chosen(&self.reference[id]) {
+                self.post(id, Settlement { day, price, stage: Stage::Provisional, basis });
+            }
         }
+        evidence
     }
 
     fn post(&mut self, id: InstrumentId, settlement: Settlement) {
@@ -139,15 +131,29 @@ impl Engine {
         self.post(id, settlement);
     }
 
-    /// Takes lots of an invalidated trade, made in the order book at `time`, out of the settlement
-    /// inputs, and corrects a price that rested on them. Statistics must already be corrected.
-    pub(crate) fn unsettle(&mut self, id: InstrumentId, time: Timestamp, price: Price, lots: Lots) {
-        let used = self.reference[id].inputs.remove(time, price, lots);
-        let instrument = &self.reference[id];
-        if let Some(old) = instrument.settlement.filter(|old| used && old.basis == Basis::Trades) {
-            let own = self.market_price(instrument, instrument.inputs.used);
-            let (price, basis) = own.unwrap_or_else(|| self.price_by_spread(instrument, &[]));
-            self.correct(id, Settlement { price, basis, ..old });
+    /// Takes invalid lots, of a trade that came before the product's last settlement, out of its evidence.
+    pub(crate) fn unsettle(&mut self, product: ProductId, id: InstrumentId, trade: (Timestamp, Price, Lots)) {
+        if let Some(evidence) = self.reference[product].evidence.iter_mut().find(|of| of.instrument == id) {
+            evidence.minute.remove_from_minute(trade.0, trade.1, trade.2);
+        }
+    }
+
+    /// Corrects the prices that rested on invalid trades, but for those that Market Services set. `lasts` has
+    /// the last trade before the settlement that still stands, for each instrument that lost one.
+    pub(crate) fn resettle(&mut self, id: ProductId, lasts: &BTreeMap<InstrumentId, Option<Price>>) {
+        for evidence in &mut self.reference[id].evidence {
+            if let Some(&last) = lasts.get(&evidence.instrument).filter(|&&last| last != evidence.last) {
+                (evidence.last, evidence.spread) = (last, None);
+            }
+        }
+        let product = &self.reference[id];
+        for (id, price, basis) in product.settlement_prices(&product.evidence) {
+            let old = self.instrument(id).and_then(|instrument| instrument.settlement);
+            if let Some(old) =
+                old.filter(|old| old.basis != Basis::Operator && (old.price, old.basis) != (price, basis))
+            {
+                self.correct(id, Settlement { price, basis, ..old });
+            }
         }
     }
 
@@ -161,7 +167,8 @@ impl Engine {
         let day = product.day();
         for id in product.outrights.clone() {
             let month = &self.reference[id];
-            let market = self.market_price(month, month.inputs.last_minute(self.now)).map(|price| price.0);
+            let market =
+                self.reference[month.product()].market_price(&self.evidence_of(month)).map(|price| price.0);
             let price =
                 market.or(month.statistics.last).or(month.settlement.map(|settlement| settlement.price));
             self.events.extend(price.map(|price| Event::ClosingPrice { instrument: id, day, price }));

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use super::{CrossId, history::Mark};
+use super::{CrossId, Event, history::Mark};
 use crate::{CancelReason, Date, Engine, ProductId, Step, Timestamp, TradeKind};
 
 /// One that is no longer needed finds nothing to do. Ties go in this order.
@@ -23,10 +23,14 @@ pub(super) struct Diary {
     ends: Option<Timestamp>,
     pub ended: bool,
     pub volumes: BTreeMap<TradeKind, Volume>,
+    /// The last day's totals, which stand until the market hears of this day. A deferred trade may have begun it.
+    pub standing: Vec<Event>,
     /// Where `day` began.
     pub began: Mark,
     /// Where the order book's statistics and the members' positions last started again.
     pub book_began: Mark,
+    /// Where the day of the last settlement began, and where that was made.
+    pub settled: [Mark; 2],
     /// Where the closing totals were last published.
     pub totalled: Mark,
     /// Earlier trades can no longer be invalidated.
@@ -83,7 +87,11 @@ impl Engine {
         };
         // The order book may never open, so the day needs an end of its own.
         let ends = product.last_off_book_close(self.now).max(timetable.when(day, Step::Close));
+        let is_new = self.diary(id).day != day;
         self.turn_diary(id, day);
+        if is_new {
+            self.tell(Event::DayBegun { product: id, day });
+        }
         self.end_diary_at(id, ends.unwrap_or(self.now));
         day
     }
@@ -97,6 +105,7 @@ impl Engine {
             self.publish_deferred(product, day.plus_days(-1));
             let (mark, diary) = (self.wholesale.history.mark(), self.diary(product));
             let yesterday = std::mem::replace(&mut diary.began, mark);
+            diary.standing = diary.volumes(product).collect();
             diary.day = day;
             diary.volumes.clear();
             self.set_horizon(product, yesterday);
@@ -114,8 +123,14 @@ impl Engine {
         self.turn_diary(product, day);
         let (mark, diary) = (self.wholesale.history.mark(), self.diary(product));
         (diary.book_began, diary.ends) = (mark, None);
+        diary.standing.clear();
         self.advance_horizon(product);
         self.expire_flex(product, day);
+    }
+
+    pub(crate) fn on_settlement(&mut self, product: ProductId) {
+        let (mark, diary) = (self.wholesale.history.mark(), self.diary(product));
+        diary.settled = [diary.book_began, mark];
     }
 
     /// After an evening session's start, business belongs to the next day, so nothing is waited for.

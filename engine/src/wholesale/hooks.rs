@@ -46,11 +46,11 @@ impl Engine {
 
     /// A quote, a contingent order, or an amendment that loses priority, has passed all other checks.
     #[inline(always)]
-    pub(crate) fn on_order(&self, order: OrderRef) -> Result<(), Reject> {
+    pub(crate) fn on_order(&self, order: OrderRef, audit: &Audit) -> Result<(), Reject> {
         if self.wholesale.crosses.is_empty() {
             return Ok(());
         }
-        self.check_lock_out(order.trader, order.instrument, &Audit::default())
+        self.check_lock_out(order.trader, order.instrument, audit)
     }
 
     pub(crate) fn on_cancel_unknown(

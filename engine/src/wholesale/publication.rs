@@ -9,7 +9,7 @@ use super::{
     take_chosen,
 };
 use crate::{
-    Date, Engine, InstrumentId, Lots, Part, Price, ProductId, Publication, Timestamp, Trade, TradeId,
+    Date, Engine, InstrumentId, Lots, Name, Part, Price, ProductId, Publication, Timestamp, Trade, TradeId,
     TradeKind,
 };
 
@@ -19,6 +19,7 @@ pub(super) struct Deferred {
     /// It is published at the end of this trading day of this product.
     due: (ProductId, Date),
     instrument: InstrumentId,
+    name: Name,
     kind: TradeKind,
     price: Price,
     lots: Lots,
@@ -44,7 +45,7 @@ impl Diary {
     /// The totals that the market has had.
     pub fn volumes(&self, product: ProductId) -> impl Iterator<Item = Event> {
         let shown = self.volumes.iter().filter(|(_, volume)| volume.shown > 0);
-        shown.map(move |(&kind, _)| self.volume(product, kind))
+        shown.map(move |(&kind, _)| self.volume(product, kind)).chain(self.standing.iter().copied())
     }
 }
 
@@ -55,16 +56,18 @@ impl Engine {
         let day =
             if deferral == Deferral::TwoDays { timetable.day_after(timetable.day_after(day)) } else { day };
         let Trade { id, instrument, kind, price, lots, .. } = *trade;
-        let deferred = Deferred { due: (product, day), instrument, kind, price, lots, executed: self.now };
+        let name = self.any_listing(instrument).map(|listing| listing.name).unwrap_or_default();
+        let deferred =
+            Deferred { due: (product, day), instrument, name, kind, price, lots, executed: self.now };
         self.wholesale.deferred.insert(id, deferred);
     }
 
     pub(super) fn publish_deferred(&mut self, product: ProductId, day: Date) {
         let due = |deferred: &Deferred| deferred.due.0 == product && deferred.due.1 <= day;
         for (trade, deferred) in take_chosen(&mut self.wholesale.deferred, due) {
-            let Deferred { instrument, kind, price, lots, executed, .. } = deferred;
+            let Deferred { instrument, name, kind, price, lots, executed, .. } = deferred;
             self.publish_flex(instrument);
-            self.tell(Event::Published { trade, instrument, kind, price, lots, executed });
+            self.tell(Event::Published { trade, instrument, name, kind, price, lots, executed });
         }
     }
 
@@ -92,6 +95,7 @@ impl Engine {
         changed.sort_unstable();
         changed.dedup();
         for (product, kind) in changed {
+            self.diary(product).standing.clear();
             let event = self.diary(product).volume(product, kind);
             self.tell(event);
         }
@@ -101,6 +105,10 @@ impl Engine {
         let (mark, diary) = (self.wholesale.history.mark(), self.diary(product));
         diary.totalled = mark;
         diary.volumes.values_mut().for_each(|volume| volume.shown += std::mem::take(&mut volume.hidden));
+        if diary.volumes.values().all(|volume| volume.shown == 0) {
+            return;
+        }
+        diary.standing.clear();
         let totals: Vec<_> = diary.volumes(product).collect();
         totals.into_iter().for_each(|total| self.tell(total));
     }

@@ -22,6 +22,7 @@ forms! {
     FLEX "flex" "instrument" "exercise delivery trader"
     FLEX_TERMS "flex-terms" "instrument" "exercise delivery twin"
     FUNGIBLE "fungible" "instrument" "listed"
+    OFF_BOOK_DAY "off-book-day" "product day" ""
     CONSENT "consent" "trade stage" "qty trader"
     BUSTED "busted" "trade" "qty left instrument price buyer seller kind part publication consent"
     CORRECTED "corrected" "instrument" "open high low last volume trades"
@@ -47,7 +48,7 @@ pub fn show(event: &Event, namer: Namer) -> Option<Shown> {
             shown.with("doubt", variant_name(&doubt)).word("trader", trader)
         }
         Event::Registered(registration) => registered(&registration),
-        Event::Published { trade, instrument, kind, price, lots, executed } => {
+        Event::Published { trade, instrument, kind, price, lots, executed, .. } => {
             let shown = namer.instrument(&PUBLISHED, instrument).with("qty", lots.get()).word("price", price);
             shown.with("trade", trade.0).with("kind", variant_name(&kind)).word("executed", executed)
         }
@@ -64,6 +65,7 @@ pub fn show(event: &Event, namer: Namer) -> Option<Shown> {
             shown.word_if_any("exercise", exercise).word("delivery", delivery)
         }
         Event::Fungible { flex, listed } => namer.instrument(&FUNGIBLE, flex).with("listed", name(listed)),
+        Event::DayBegun { product, day } => namer.product(&OFF_BOOK_DAY, product).word("day", day),
         Event::Consent { trader, trade, lots, stage } => {
             let shown = CONSENT.show().with("trade", trade.0).with("stage", variant_name(&stage));
             shown.with("qty", lots.get()).word("trader", trader)

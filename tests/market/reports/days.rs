@@ -228,3 +228,34 @@ fn a_members_text_is_no_formula_and_every_column_is_in_the_manual() {
         }
     }
 }
+
+#[test]
+fn orders_off_the_book_belong_to_the_day_that_they_trade_in() {
+    let keys = "reference = 100\nlis-min = 10\nlis-open = \"07:00\"\nlis-close = \"18:00\"";
+    let mut venue = Recorder::new(&edited("reference = 100", keys));
+    venue.at("2027-01-05T07:30:00Z");
+    let (lots, price) = (Lots::new(10), Price::whole(100));
+    let legs = [ReportLeg { instrument: venue.id(JAN), side: Buy, lots, price, counterparty: None }];
+    let report = Report::new(ClientOrderId(1), TradeKind::LargeInScale, &legs[..]);
+    venue.ask("AAA", Request::Wholesale(wholesale::Request::Report(report)));
+    assert_eq!(
+        venue.report("orders --day 2027-01-05", "event"),
+        ["accepted", "accepted", "filled", "filled"]
+    );
+}
+
+#[test]
+fn a_refused_response_has_what_it_asked_for() {
+    let mut venue = Recorder::new(&edited("reference = 100", "reference = 100\nrfc-period = \"1s\""));
+    let (client, lots, price, booking) =
+        (ClientOrderId(1), Lots::new(10), Price::whole(100), Default::default());
+    let cross =
+        wholesale::Cross { client, instrument: venue.id(JAN), lots, price, buyer: booking, seller: booking };
+    venue.ask("AAA", Request::Wholesale(wholesale::Request::RequestCross(cross)));
+    let price = "100.1".parse().unwrap();
+    let response =
+        wholesale::Response { client, cross: wholesale::CrossId(1), side: Buy, lots, price, booking };
+    venue.ask("BBB", Request::Wholesale(wholesale::Request::Respond(response)));
+    let rows = venue.report("orders --member BBB", "event instrument side open_qty price");
+    assert_eq!(rows, ["rejected IDX-JAN27 buy 10 100.1"]);
+}

@@ -196,8 +196,8 @@ pub(super) fn market_data(time: Timestamp, event: &Event) -> Option<FeedMessage>
             CrossAnnounced { time, cross, instrument, until }.into()
         }
         Event::CrossEnded { cross, instrument } => CrossEnded { time, cross, instrument }.into(),
-        Event::Published { trade, instrument, kind, price, lots, executed } => {
-            DeferredTrade { time, trade, instrument, price, lots, kind: Some(kind), executed }.into()
+        Event::Published { trade, instrument, name, kind, price, lots, executed } => {
+            DeferredTrade { time, trade, instrument, price, lots, kind: Some(kind), executed, name }.into()
         }
         Event::FlexTerms { instrument, exercise, delivery, twin } => {
             FlexTerms { time, instrument, exercise, delivery: Some(delivery), twin }.into()

@@ -167,6 +167,10 @@ impl Engine {
 
     pub(in crate::wholesale) fn finish_cross(&mut self, id: CrossId) {
         if let Some(mut running) = self.wholesale.crosses.remove(&id) {
+            let product = &self.reference[running.sides[0].product];
+            if self.check_not_suspended(product, TradeKind::RequestForCross).is_err() {
+                return self.close_cross(id, &running, CancelReason::Operator);
+            }
             let first = self.events.len();
             self.allocate_cross(&mut running);
             self.count_volumes(first);

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::Cuts;
 use crate::{
-    Engine, InstrumentId, Lots, Part, Price, Publication, Side, Statistics, TradeId,
+    Engine, InstrumentId, Lots, Part, Price, ProductId, Publication, Side, Statistics, TradeId,
     wholesale::{Deferral, Event, Invalidation, history::Record, publication::publication},
 };
 
@@ -50,23 +50,44 @@ impl Engine {
             if !record.kind.is_on_book() {
                 volumes
                     .extend(self.reduce_volume(id, &record, lots).then_some((record.product, record.kind)));
-            } else if self.instrument(record.instrument).is_some() {
-                on_book.extend(record.sets_prices().then_some((record, lots)));
-                if today {
-                    let (statistics, whole) =
-                        (&mut self.reference[record.instrument].statistics, lots == record.lots);
-                    statistics.volume = statistics.volume.saturating_sub(lots.into());
-                    statistics.trades = statistics.trades.saturating_sub(whole.into());
-                    let prices = lost.entry(record.instrument).or_default();
-                    prices.extend((whole && record.sets_prices()).then_some(record.price));
-                }
+                continue;
+            }
+            on_book.extend(record.sets_prices().then_some((id, record, lots)));
+            if today && self.instrument(record.instrument).is_some() {
+                let (statistics, whole) =
+                    (&mut self.reference[record.instrument].statistics, lots == record.lots);
+                statistics.volume = statistics.volume.saturating_sub(lots.into());
+                statistics.trades = statistics.trades.saturating_sub(whole.into());
+                let prices = lost.entry(record.instrument).or_default();
+                prices.extend((whole && record.sets_prices()).then_some(record.price));
             }
         }
         self.correct_prices(&lost);
-        on_book
-            .into_iter()
-            .for_each(|(record, lots)| self.unsettle(record.instrument, record.time, record.price, lots));
+        self.correct_settlements(&on_book);
         self.announce_volumes(volumes);
+    }
+
+    fn correct_settlements(&mut self, cuts: &[(TradeId, Record, Lots)]) {
+        let mut affected = BTreeMap::<ProductId, BTreeMap<InstrumentId, Option<Price>>>::new();
+        for &(id, Record { product, instrument, time, price, .. }, lots) in cuts {
+            if self.instrument(instrument).is_some() {
+                self.reference[instrument].inputs.remove(time, price, lots);
+            }
+            let [began, made] = self.diary(product).settled;
+            if began.precedes(id) && !made.precedes(id) {
+                self.unsettle(product, instrument, (time, price, lots));
+                affected.entry(product).or_default().insert(instrument, None);
+            }
+        }
+        for (product, mut lasts) in affected {
+            let [began, made] = self.diary(product).settled;
+            for (_, record) in self.wholesale.history.since(began).take_while(|&(id, _)| !made.precedes(id)) {
+                if let Some(last) = lasts.get_mut(&record.instrument).filter(|_| record.sets_prices()) {
+                    *last = Some(record.price);
+                }
+            }
+            self.resettle(product, &lasts);
+        }
     }
 
     fn reduce_positions(&mut self, record: &Record, lots: Lots) {

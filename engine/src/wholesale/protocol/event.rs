@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{CashReference, CrossId, Deferral, Delivery, Method, PackageId, ReportId};
 use crate::{
-    ClientOrderId, Date, Exercise, InstrumentId, Listing, Lots, MemberId, Part, Price, ProductId,
+    ClientOrderId, Date, Exercise, InstrumentId, Listing, Lots, MemberId, Name, Part, Price, ProductId,
     Publication, Timestamp, TradeId, TradeKind, TraderId,
 };
 
@@ -58,6 +58,8 @@ pub enum Event {
     Published {
         trade: TradeId,
         instrument: InstrumentId,
+        /// The instrument may have expired since.
+        name: Name,
         kind: TradeKind,
         price: Price,
         lots: Lots,
@@ -96,6 +98,11 @@ pub enum Event {
     Fungible {
         flex: InstrumentId,
         listed: InstrumentId,
+    },
+    /// Business off the book has begun a trading day before the order book has.
+    DayBegun {
+        product: ProductId,
+        day: Date,
     },
 }
 
@@ -169,7 +176,7 @@ pub struct Registration {
 pub enum Alert {
     #[error("report {report} from {trader} waits to be authorised or refused: {doubt}")]
     ReportHeld { report: ReportId, trader: TraderId, doubt: Doubt },
-    #[error("Prof package {package} of {member} has {lots} lots, below the minimum of {minimum}")]
+    #[error("package {package} of {member} has {lots} lots, below the minimum of {minimum}")]
     PackageTooSmall { member: MemberId, package: PackageId, lots: u64, minimum: Lots },
     #[error("Prof package {package} of {member} was reported late")]
     PackageLate { member: MemberId, package: PackageId },

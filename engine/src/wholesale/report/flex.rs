@@ -246,6 +246,12 @@ impl Engine {
             .or_else(|| self.wholesale.flex.get(&id).map(|flex| &flex.listing))
     }
 
+    /// The same for every Flex contract.
+    #[doc(hidden)]
+    pub fn flex_listings(&self) -> impl Iterator<Item = &Listing> {
+        self.wholesale.flex.values().map(|flex| &flex.listing)
+    }
+
     pub(in crate::wholesale) fn product_of_any(&self, id: InstrumentId) -> ProductId {
         self.any_listing(id).expect("what trades is listed, or a Flex contract").product
     }

@@ -65,6 +65,7 @@ impl Engine {
         let flex = checked.flex.map(|contract| contract.listing.instrument);
         let counterpart = self.find_counterpart(report, flex)?;
 
+        drafts.iter().for_each(|draft| _ = self.open_diary(self.reference[draft.instrument].product()));
         if let Some(contract) = checked.flex {
             self.introduce_flex(contract, drafts.iter().map(|draft| draft.trader));
         }

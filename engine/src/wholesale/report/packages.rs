@@ -7,7 +7,9 @@ use serde::{Deserialize, Serialize};
 use super::{Intention, Leg};
 use crate::{
     Engine, Kind, Lots, MemberId, ProductId, Reject, TimeOfDay, Timestamp, TradeKind, TraderId,
-    wholesale::{Alert, PackageId, Refusal, Report, Role, diary::Timer, require, take_chosen},
+    wholesale::{
+        Alert, Deferral, PackageId, Refusal, Report, Role, diary::Timer, orders::Unseen, require, take_chosen,
+    },
 };
 
 const MAX_PACKAGES: usize = 1 << 16;
@@ -39,6 +41,8 @@ pub(in crate::wholesale) struct Package {
     /// When the earliest and the latest of the intentions that had to wait came in.
     waited: Option<(Timestamp, Timestamp)>,
     last_match: Timestamp,
+    /// The lots and the threshold of a future that only an option in the package excuses (TP 4.5.11).
+    hedge: Option<(Lots, Lots)>,
 }
 
 type Key = (MemberId, TradeKind, PackageId);
@@ -93,7 +97,9 @@ impl Engine {
             let Some(key) = report.package().filter(|&key| previous.replace(key) != Some(key)) else {
                 continue;
             };
+            let hedge = report.orders.iter().find_map(|unseen| self.short_future(report, unseen));
             let package = self.wholesale.packages.entry(key).or_default();
+            package.hedge = package.hedge.or(hedge);
             for unseen in &report.orders {
                 if !package.products.contains(&unseen.product) {
                     package.products.push(unseen.product);
@@ -118,6 +124,15 @@ impl Engine {
         }
     }
 
+    fn short_future(&self, report: &Intention, unseen: &Unseen) -> Option<(Lots, Lots)> {
+        let product = &self.reference[unseen.product];
+        let rules = product.facility(report.kind).ok()?;
+        let deferred = rules.defer_from.filter(|_| report.details.deferral != Deferral::None);
+        let least = deferred.map_or(rules.minimum, |from| from.max(rules.minimum));
+        let is_large = matches!(report.kind, TradeKind::LargeInScale | TradeKind::Ssti);
+        (is_large && product.kind == Kind::Future && unseen.open < least).then_some((unseen.open, least))
+    }
+
     pub(in crate::wholesale) fn close_packages(&mut self, chosen: impl Fn(&Package) -> bool) {
         for (key, package) in take_chosen(&mut self.wholesale.packages, chosen) {
             self.review_package(key, &package);
@@ -127,6 +142,11 @@ impl Engine {
     /// The hour runs from the time in the id to the first intention, and again from the last
     /// counterpart's intention to the last match (notice 5-03, III and appendix 3).
     fn review_package(&mut self, (member, kind, id): Key, package: &Package) {
+        let has_option = package.products.iter().any(|&id| self.reference[id].kind == Kind::Option);
+        if let Some((lots, minimum)) = package.hedge.filter(|_| !has_option) {
+            let alert = Alert::PackageTooSmall { member, package: id, lots: lots.into(), minimum };
+            self.alert(package.products[0], alert);
+        }
         let (TradeKind::Prof, Some(prof), Some((first, last))) = (kind, ProfId::read(id), package.waited)
         else {
             return;
