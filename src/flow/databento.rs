@@ -58,12 +58,12 @@ fn decode(bytes: &[u8]) -> anyhow::Result<BTreeMap<u32, Vec<MboMsg>>> {
     let claimed = bytes.get(4..).and_then(<[u8]>::first_chunk).map(|length| u32::from_le_bytes(*length));
     let header = claimed.map(|length| 8 + length as usize).filter(|&length| length <= bytes.len());
     let mut read = header.context("the file is cut short in its header")?;
-    let mut decoder = DbnDecoder::with_upgrade_policy(bytes, VersionUpgradePolicy::AsIs)?;
+    let mut decoder = DbnDecoder::with_upgrade_policy(bytes, VersionUpgradePolicy::AsIs).map_err(plain)?;
     if let Some(schema) = decoder.metadata().schema.filter(|&schema| schema != Schema::Mbo) {
         bail!("its schema is {schema}; a replay needs mbo");
     }
     let mut instruments = BTreeMap::<_, Vec<_>>::new();
-    while let Some(record) = decoder.decode_record_ref()? {
+    while let Some(record) = decoder.decode_record_ref().map_err(plain)? {
         read += record.header().record_size();
         if record.has::<MboMsg>() {
             let record = record.try_get::<MboMsg>()?;
@@ -72,6 +72,14 @@ fn decode(bytes: &[u8]) -> anyhow::Result<BTreeMap<u32, Vec<MboMsg>>> {
     }
     ensure!(read == bytes.len(), "the file is cut short in the record at byte {read}");
     Ok(instruments)
+}
+
+/// The library's own message shows an I/O error as Rust's debug text.
+pub fn plain(error: dbn::Error) -> anyhow::Error {
+    match error {
+        dbn::Error::Io { source, .. } => source.into(),
+        error => error.into(),
+    }
 }
 
 fn side(record: &MboMsg) -> Option<Side> {

@@ -88,7 +88,11 @@ impl Flow {
 fn contents(path: &Path) -> anyhow::Result<Vec<u8>> {
     let limit = MAX_MIB << 20;
     let mut bytes = Vec::new();
-    dbn::decode::DynReader::new_inferred(File::open(path)?)?.take(limit + 1).read_to_end(&mut bytes)?;
+    anyhow::ensure!(!path.is_dir(), "it is a folder; name a LOBSTER or Databento file");
+    dbn::decode::DynReader::new_inferred(File::open(path)?)
+        .map_err(databento::plain)?
+        .take(limit + 1)
+        .read_to_end(&mut bytes)?;
     anyhow::ensure!(bytes.len() as u64 <= limit, "it holds more than {MAX_MIB} MiB; split it");
     Ok(bytes)
 }

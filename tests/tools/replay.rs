@@ -109,4 +109,5 @@ fn a_bad_file_is_refused_with_its_cause() {
     ] {
         replay(bytes).assert_fails(2, cause);
     }
+    run(outcry().args(["replay", env!("CARGO_MANIFEST_DIR")])).assert_fails(2, "it is a folder; name a");
 }

@@ -11,19 +11,32 @@ pub enum Error {
     #[error("cannot reach the venue at {address}: {cause}")]
     Unreachable { address: SocketAddr, cause: io::Error },
     #[error("the connection to the venue failed: {0}")]
-    Io(#[from] io::Error),
+    Io(io::Error),
     #[error("the venue ended the session: {text}")]
     Disconnected { reason: DisconnectReason, text: String },
     #[error("the venue has stopped answering")]
     Silent,
     #[error("the venue sent something unreadable: {0}")]
-    Garbled(#[from] DecodeError),
+    Garbled(DecodeError),
     /// The session goes on.
     #[error("the venue could not take a message: {}", .0.text)]
     Rejected(Box<MessageRejected>),
     /// Nothing was sent, and a session goes on.
     #[error("{0}")]
     Invalid(String),
+}
+
+// Not `#[from]`, which would make a source of a cause that the message already gives.
+impl From<io::Error> for Error {
+    fn from(cause: io::Error) -> Self {
+        Self::Io(cause)
+    }
+}
+
+impl From<DecodeError> for Error {
+    fn from(cause: DecodeError) -> Self {
+        Self::Garbled(cause)
+    }
 }
 
 impl Error {
@@ -37,5 +50,16 @@ impl Error {
             }
             Self::Garbled(_) | Self::Rejected(_) | Self::Invalid(_) => false,
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_chain_of_errors_gives_the_cause_once() {
+        let error = Error::from(io::Error::other("reset"));
+        assert!(error.to_string().ends_with(": reset") && std::error::Error::source(&error).is_none());
     }
 }
