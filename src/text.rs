@@ -107,8 +107,10 @@ impl Text {
     /// whichever it uses. Title, header and empty rows are the caller's to skip.
     pub fn csv(&self) -> csv::Reader<&[u8]> {
         // A decimal comma can stand in every row of a file that is split at something else.
-        let rows_with =
-            |mark: u8| self.lines().take(50).filter(|(_, row)| row.contains(char::from(mark))).count();
+        let splits = |row: &str, mark| {
+            row.contains(char::from(mark)) && (mark != b',' || !row.contains(['|', '\t', ';']))
+        };
+        let rows_with = |mark: u8| self.lines().take(50).filter(|(_, row)| splits(row, mark)).count();
         let delimiter = [b',', b'|', b'\t', b';'].into_iter().max_by_key(|&mark| rows_with(mark));
         csv::ReaderBuilder::new()
             .delimiter(delimiter.unwrap_or(b','))

@@ -11,8 +11,45 @@ use crate::{
 
 const MAX_ROWS: usize = 10_000;
 /// The headings of the two columns, most telling first.
-const NAMES: &[&str] = &["instrument", "symbol", "ticker", "stock", "index", "product", "underlying", "name"];
-const PRICES: &[&str] = &["price", "close", "last"];
+const NAMES: &[&str] = &[
+    "instrument",
+    "symbol",
+    "ticker",
+    "stock",
+    "index",
+    "product",
+    "underlying",
+    "code",
+    "mnemonic",
+    "security",
+    "name",
+    "symbole",
+    "valeur",
+    "nom",
+    "symbool",
+    "fonds",
+    "naam",
+];
+const PRICES: &[&str] = &[
+    "price",
+    "close",
+    "closing price",
+    "close price",
+    "closing",
+    "last",
+    "last price",
+    "cours",
+    "clôture",
+    "dernier",
+    "prix",
+    "koers",
+    "slotkoers",
+    "kurs",
+    "schlusskurs",
+];
+/// What a title says, besides the headings of a price.
+const TITLES: &[&str] = &["prices", "closes", "koersen", "slotkoersen", "kurse"];
+const HEADER_ADVICE: &str = "; if this row is a header, write `name,price`, and if a title, start it with #";
 
 #[derive(Debug, Serialize)]
 pub struct Row {
@@ -26,13 +63,11 @@ pub struct Row {
 pub(super) fn read(text: &Text) -> Result<Vec<Row>, BadInput> {
     let mut rows = fields(text)?;
     let column = |fields: &[String], headings: &[&str]| {
-        headings
-            .iter()
-            .find_map(|heading| fields.iter().position(|field| field.eq_ignore_ascii_case(heading)))
+        headings.iter().find_map(|heading| fields.iter().position(|field| words(field).join(" ") == *heading))
     };
     let columns = |fields: &[String]| Some((column(fields, NAMES)?, column(fields, PRICES)?, fields.len()));
     let header = rows.iter().enumerate().find_map(|(at, (_, fields))| Some((at, columns(fields)?)));
-    let titles = rows.iter().take_while(|(_, fields)| fields.len() == 1).count();
+    let titles = rows.iter().take_while(|(_, fields)| is_title(fields)).count();
     let (skipped, (name, price, width)) =
         header.map_or((titles, (0, 1, 2)), |(at, columns)| (at + 1, columns));
     let is_data = |fields: &[String]| {
@@ -45,19 +80,21 @@ pub(super) fn read(text: &Text) -> Result<Vec<Row>, BadInput> {
         rows.iter().any(|(_, fields)| fields.get(price).is_some_and(|word| is_decimal_comma(word)));
     let mut read: Vec<Row> = Vec::new();
     for (line, fields) in rows {
+        let has_number = fields.iter().any(|field| field.starts_with(|c: char| c.is_ascii_digit()));
+        let or_header = if header.is_none() && read.is_empty() && !has_number { HEADER_ADVICE } else { "" };
         let (Some(name), Some(price), true) = (fields.get(name), fields.get(price), fields.len() <= width)
         else {
             let advice = if fields.len() > width {
                 "; a comma in a number, or a column with no heading, adds one"
             } else {
-                ""
+                or_header
             };
             return Err(text.error(
                 line,
                 format!("a row needs a name and a price in {width} fields, not {}{advice}", fields.len()),
             ));
         };
-        let price = number(price, has_decimal_commas).map_err(|cause| text.error(line, cause))?;
+        let price = number(price, has_decimal_commas).map_err(|cause| text.error(line, cause + or_header))?;
         if name.is_empty() {
             return Err(text.error(line, "this price has no name"));
         }
@@ -72,6 +109,30 @@ pub(super) fn read(text: &Text) -> Result<Vec<Row>, BadInput> {
         return Err(text.error(1, "the file has no prices; write rows like `ING,20.15`"));
     }
     Ok(read)
+}
+
+/// A heading's words in lower case, without a unit in brackets.
+fn words(field: &str) -> Vec<String> {
+    let heading = field.split(['(', '[']).next().unwrap_or_default();
+    heading.split([' ', '_']).filter(|word| !word.is_empty()).map(str::to_lowercase).collect()
+}
+
+/// Whether a row above the first price is a title. One that could be a name with a mistyped or missing
+/// price is not, so that it is refused.
+fn is_title(fields: &[String]) -> bool {
+    let first = &fields[0];
+    let words: Vec<_> = first.split([' ', ',', ';', '\t', '|']).filter(|word| !word.is_empty()).collect();
+    let has = |known: &[&str]| words.iter().any(|word| known.contains(&&*word.to_lowercase()));
+    let is_numeric = |word: &str| word.starts_with(|c: char| c.is_ascii_digit());
+    let tells_of_prices = has(TITLES) || words.len() > 1 && has(PRICES);
+    match (fields.get(1), &words[..]) {
+        (Some(price), _) => tells_of_prices && number(price, true).is_err(),
+        (None, [only]) => tells_of_prices || is_numeric(only) || only.starts_with("sep="),
+        (None, [name, price @ ..]) => {
+            tells_of_prices || is_numeric(name) || !price.iter().all(|word| is_numeric(word))
+        }
+        (None, []) => true,
+    }
 }
 
 /// The rows that are neither empty nor comments, with their lines, and without empty fields at the end.
@@ -150,6 +211,12 @@ mod tests {
             "Closing prices,\r\n,\r\n ING , 20.15,\r\n\r\nAEX,900\r\n",
             "sep=;\nName;Price\nING;20,15\nAEX;900",
             "Prices of 4 January, 2027\nDate\tClose\tTicker\n2027-01-04\t20.15\tING\n2027-01-04\t900\tAEX",
+            "Symbol,Last Price\nING,20.15\nAEX,900",
+            "Ticker,Price Change,closing_price (EUR)\nING,1,20.15\nAEX,2,900",
+            "Code;Cours\nING;20,15\nAEX;900",
+            "Closing prices, 4 January\nING,20.15\nAEX,900",
+            "Closing prices, 4 January\nING;20,15\nAEX;900,0",
+            "sep=;\nEuronext Amsterdam\n2027-01-04\nING;20,15\nAEX;900",
             "# from the vendor\n\"ING\", \"20.15\"\nAEX,900.00",
         ] {
             assert_eq!(prices(file), "ING=20.15 AEX=900 ", "{file}");
@@ -169,6 +236,15 @@ mod tests {
             ("A;1,5\nB;7.500", "f:2: the point in `7.500` is ambiguous"),
             ("A,7,500", "f:1: a row needs a name and a price in 2 fields, not 3; a comma in a number"),
             ("A,n/a\nB,2", "f:1: `n/a` is not a decimal number"),
+            ("ING,2O.15\nB,2", "f:1: `2O.15` is not a decimal number"),
+            ("INDEX,9OO\nB,2", "f:1: `9OO` is not a decimal number"),
+            ("Closing prices, 4 January\nING,twenty\nB,2", "f:2: `twenty` is not a decimal number"),
+            ("ING,\nB,2", "f:1: a row needs a name and a price in 2 fields, not 1"),
+            ("ING 20.15\nB,2", "f:1: a row needs a name and a price in 2 fields, not 1"),
+            (
+                "Symbol,Volume\nB,2",
+                "f:1: `Volume` is not a decimal number, such as 7500.5; if this row is a header",
+            ),
             ("A,1\nname,price\nB,2", "f:1: this price stands above the header"),
             ("A,1\nA,2", "f:2: `A` is on line 1 too"),
             ("A,0", "f:1: `0` is not a price above zero"),
