@@ -123,12 +123,14 @@ def try_every_message(venue, member):
     member.call(f"35=s|548=x|549=1|550=0|{sides}|55=IDX-MAR|60=NOW|40=2|44=100", "150=0", "150=0", "150=F", "150=F")
     block = "828=1|570=N|55=IDX-MAR|32=100|31=101|75=20270104|60=NOW|552=2|54=1|37=NONE|54=2|37=NONE"
     member.call(f"35=AE|571=t|{block}", "150=0", "150=0", "150=F", "150=F", "35=AR|939=0")
+    member.call(f"35=AE|571=u|{block.replace('828=1', '829=10')}", "150=0", "150=0", "150=F", "150=F", "35=AR|939=0")
+    member.call("35=H|11=a|55=IDX-MAR|54=2", "150=I|11=b|41=a")
     member.call("35=BE|923=u|924=4|553=AAA", "35=j|380=3")
     venue.admin("bust 1 exceptional=yes")
     member.expect("150=H|32=4")
     venue.admin("kill AAA")
     member.expect("35=B")
-    Member(venue, venue.traders[2]).expect(*["150=F|797=Y|448=AAA"] * 9, "150=H|797=Y")
+    Member(venue, venue.traders[2]).expect(*["150=F|797=Y|448=AAA"] * 11, "150=H|797=Y")
     print("These message types passed the FIX 4.4 dictionary:", *sorted(kinds))
 
 

@@ -4,16 +4,18 @@
 
 use std::collections::{BTreeMap, VecDeque};
 
-use outcry_engine::{OrderId, Side, TradeId, TraderId};
+use outcry_engine::{OrderId, Part, Side, TradeId, TraderId};
 use outcry_transport::fix::Numbers;
 use serde::{Deserialize, Serialize};
 
-use super::{order::Order, requests::Pending};
+use super::{order::Order, recent::Recent, requests::Pending};
 
 /// How many finished orders a session can still ask about.
 const MAX_FINISHED: usize = 10_000;
 /// How many of its fills can be traced to their orders when they are invalidated.
 const MAX_FILLS: usize = 20_000;
+/// How many ClOrdIDs that orders no longer have are known, and how many identifiers of other requests.
+const MAX_FORMER: usize = 20_000;
 /// A resend reads at most this many journal entries before its first message.
 const ENTRIES_PER_MARK: u64 = 4096;
 
@@ -50,8 +52,12 @@ pub struct Memory {
     pub listens: bool,
     pub orders: BTreeMap<Key, Order>,
     pub labels: BTreeMap<Label, Key>,
+    /// The labels that orders had before they were replaced or cancelled.
+    former: Recent<Label, Key, MAX_FORMER>,
+    /// The requests that were sent on and gave no order a label, by MsgType and identifier.
+    pub executed: Recent<(Label, Label), (), MAX_FORMER>,
     finished: VecDeque<Key>,
-    fills: VecDeque<(Key, TradeId, Side)>,
+    fills: VecDeque<(Key, TradeId, Side, Part)>,
     /// Messages that a partition has yet to answer, oldest first.
     pub pending: BTreeMap<u64, Pending>,
 }
@@ -72,8 +78,10 @@ pub enum Change {
     Release,
     Listens(bool),
     Order(Key, Option<Order>),
-    Fill(Key, TradeId, Side),
+    /// The part is what the trade was to this order.
+    Fill(Key, TradeId, Side, Part),
     Pending(u64, Option<Pending>),
+    Executed(Label, Label),
 }
 
 impl Memory {
@@ -87,11 +95,16 @@ impl Memory {
         self.marks[after.saturating_sub(1)..].iter().map(|mark| mark.1).collect()
     }
 
-    /// The order that had a fill.
-    pub fn filled_in(&self, partition: u16, trade: TradeId, side: Side) -> Option<&Order> {
-        let (key, ..) =
+    /// The order that has a label or, failing that, the last that had it.
+    pub fn once_labelled(&self, label: &[u8]) -> Option<Key> {
+        self.labels.get(label).or_else(|| self.former.get(label)).copied()
+    }
+
+    /// What a trade was to the order that it filled, and that order if it is still known.
+    pub fn filled_in(&self, partition: u16, trade: TradeId, side: Side) -> Option<(Part, Option<&Order>)> {
+        let (key, .., part) =
             self.fills.iter().rfind(|fill| (fill.0.0, fill.1, fill.2) == (partition, trade, side))?;
-        self.orders.get(key)
+        Some((*part, self.orders.get(key)))
     }
 
     pub fn apply(&mut self, change: &Change, entry: u64) {
@@ -112,17 +125,22 @@ impl Memory {
             Change::Listens(listens) => self.listens = *listens,
             Change::Order(key, Some(order)) => self.keep(*key, order.clone()),
             Change::Order(key, None) => drop(self.forget(*key)),
-            Change::Fill(key, trade, side) => {
-                self.fills.push_back((*key, *trade, *side));
+            Change::Fill(key, trade, side, part) => {
+                self.fills.push_back((*key, *trade, *side, *part));
                 self.fills.drain(..self.fills.len().saturating_sub(MAX_FILLS));
             }
             Change::Pending(ticket, Some(pending)) => drop(self.pending.insert(*ticket, pending.clone())),
             Change::Pending(ticket, None) => drop(self.pending.remove(ticket)),
+            Change::Executed(kind, label) => self.executed.insert((kind.clone(), label.clone()), ()),
         }
     }
 
     fn keep(&mut self, key: Key, order: Order) {
-        let was_finished = self.forget(key).is_some_and(|old| !old.is_live());
+        let old = self.forget(key);
+        let was_finished = old.as_ref().is_some_and(|old| !old.is_live());
+        if let Some(old) = old.filter(|old| old.label != order.label && !order.client.is_quote()) {
+            self.former.insert(old.label, key);
+        }
         if !order.is_live() && !was_finished {
             self.finished.push_back(key);
         }

@@ -5,6 +5,7 @@
 //! reaches a matcher or a message reaches a member.
 
 mod door;
+mod fills;
 mod gateway;
 mod ledger;
 mod matchers;
@@ -12,6 +13,7 @@ mod office;
 mod order;
 mod outbox;
 mod peer;
+mod recent;
 mod reference;
 mod reports;
 mod requests;

@@ -1,9 +1,10 @@
 //! An order as a FIX member sees it, and its ExecutionReport.
 
-use std::fmt::Display;
+use std::{fmt::Display, ops::Range};
 
 use outcry_engine::{
-    ClientOrderId, Date, Lifetime, Lots, OrderId, OrderPrice, OrderRef, Price, Side, Timestamp,
+    ClientOrderId, Date, Lifetime, Lots, OrderId, OrderPrice, OrderRef, Price, SelfTrade, Side, Timestamp,
+    wholesale::Booking,
 };
 use outcry_transport::fix::{Body, Day, Stamp, tag};
 use serde::{Deserialize, Serialize};
@@ -12,6 +13,11 @@ use super::ledger::Label;
 
 /// Stands where FIX demands an OrderID and there is none.
 pub const NO_ORDER: &str = "NONE";
+/// The numbers that the gateway gives to orders. They are clear of those that a trader is likely to use over
+/// SBE, of those that stand for a script's labels, and of quotes'.
+pub const CLIENT_IDS: Range<u64> = 0x50 << 56..0x51 << 56;
+/// How much is kept of a Symbol that need not name an instrument.
+const MAX_ALIAS: usize = 64;
 
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Order {
@@ -22,10 +28,13 @@ pub struct Order {
     /// Known once it is accepted.
     pub id: Option<OrderId>,
     pub symbol: Label,
+    /// The Symbol that it was entered with, which for an order with legs is the member's own choice.
+    alias: Label,
     pub side: Side,
     pub account: Label,
     /// Unknown for an order that came over SBE and is first seen in a fill.
     pub terms: Option<Terms>,
+    pub instructions: Instructions,
     pub total: Lots,
     pub filled: Lots,
     pub end: Option<End>,
@@ -39,6 +48,15 @@ pub struct Terms {
     pub price: OrderPrice,
     pub trigger: Option<Price>,
     pub lifetime: Lifetime,
+}
+
+/// What an order is entered with, and no replacement can change.
+#[derive(Clone, Copy, Default, Serialize, Deserialize)]
+pub struct Instructions {
+    pub booking: Booking,
+    pub minimum: Option<Lots>,
+    pub display: Option<Lots>,
+    pub self_trade: SelfTrade,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
@@ -71,9 +89,11 @@ impl Order {
             partition: 0,
             id: None,
             symbol: symbol.into(),
+            alias: alias(symbol).into(),
             side,
             account: Label::new(),
             terms: None,
+            instructions: Instructions::default(),
             total: Lots::ZERO,
             filled: Lots::ZERO,
             end: None,
@@ -91,6 +111,28 @@ impl Order {
             id: Some(id),
             ..Self::new(client.to_string().as_bytes(), symbol.as_bytes(), side)
         }
+    }
+
+    /// Takes the names that the member gave it.
+    pub fn name_after(&mut self, told: Self) {
+        (self.label, self.alias) = (told.label, told.alias);
+    }
+
+    pub fn instruct(&mut self, instructions: Instructions) {
+        self.account = instructions.booking.audit.client_account.as_str().into();
+        self.instructions = instructions;
+    }
+
+    pub fn has_symbol(&self, symbol: &[u8]) -> bool {
+        symbol == self.symbol || alias(symbol) == self.alias
+    }
+
+    pub fn came_over_fix(&self) -> bool {
+        CLIENT_IDS.contains(&self.client.0)
+    }
+
+    pub fn has_traded(&self) -> bool {
+        !self.seen.is_zero()
     }
 
     pub fn is_live(&self) -> bool {
@@ -185,9 +227,30 @@ impl Terms {
     }
 }
 
+fn alias(symbol: &[u8]) -> &[u8] {
+    &symbol[..symbol.len().min(MAX_ALIAS)]
+}
+
 pub fn side_code(side: Side) -> char {
     match side {
         Side::Buy => '1',
         Side::Sell => '2',
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::script::Names;
+
+    /// A label's kind sets the first byte of its number, and the gateway's numbers have one to themselves.
+    #[test]
+    fn no_script_label_or_quote_has_one_of_the_gateways_numbers() {
+        let (first, last) = (CLIENT_IDS.start, CLIENT_IDS.end - 1);
+        assert_eq!(first >> 56, last >> 56);
+        assert!(!ClientOrderId(last).is_quote());
+        for label in ["!", "A", "~~~~~~~~", "nine-char", "blé"] {
+            assert_ne!(Names::default().client(label).0 >> 56, first >> 56, "{label}");
+        }
     }
 }

@@ -1,16 +1,16 @@
 //! The engine's events as FIX messages, for the trader and for drop copy.
 
 use outcry_engine::{
-    CancelReason, Event, Lifetime, Lots, MemberId, OrderPrice, OrderRef, Part, Party, Side, Trade, TradeId,
+    CancelReason, Command, Event, Lifetime, Lots, NewOrder, OrderPrice, OrderRef, Price, Request, Side,
     TraderId,
-    wholesale::{self, ConsentStage, Invalidation},
+    wholesale::{self, Booking, ConsentStage},
 };
-use outcry_transport::fix::{Body, Day, tag};
+use outcry_transport::fix::{Body, tag};
 
 use super::{
     ledger::Change,
     office::Office,
-    order::{End, Execution, Order, Terms, side_code},
+    order::{End, Execution, Instructions, Order, Terms},
     requests::Asked,
 };
 use crate::venue::Record;
@@ -30,9 +30,24 @@ impl Cause<'_> {
         order.report(execution, id, self.record.time)
     }
 
-    /// A fill's ExecID, which is the same in the trader's session and in drop copy.
-    fn fill_id(self, trade: TradeId, side: Side) -> String {
-        format!("{}-{trade}-{}", self.partition, side_code(side))
+    /// What the record's request says of the order that this event enters, with its trigger.
+    fn entered(self) -> (Instructions, Option<Price>) {
+        let booked = |booking| (Instructions { booking, ..Instructions::default() }, None);
+        let Command::Request { request, .. } = &self.record.command else { return Default::default() };
+        match *request {
+            Request::New(NewOrder { account, audit, minimum, display, self_trade, trigger, .. }) => {
+                (Instructions { booking: Booking { account, audit }, minimum, display, self_trade }, trigger)
+            }
+            Request::MassQuote { account, audit, .. } | Request::Contingent { account, audit, .. } => {
+                booked(Booking { account, audit })
+            }
+            Request::Wholesale(ref request) => {
+                let earlier = self.record.events[..self.index].iter();
+                let nth = earlier.filter(|event| matches!(event, Event::Accepted { .. })).count();
+                booked(request.bookings().get(nth).copied().unwrap_or_default())
+            }
+            _ => Default::default(),
+        }
     }
 
     fn asked_by(&self, trader: TraderId) -> Option<&Asked> {
@@ -54,19 +69,19 @@ impl Office {
     pub fn report(&mut self, event: &Event, cause: Cause) {
         match *event {
             Event::Accepted { order: named, price, lots, lifetime, .. } => {
-                self.revise(named, cause, |order| {
-                    if let Some(told) = cause
-                        .asked_by(named.trader)
-                        .and_then(|asked| asked.describe(named.client, named.side))
-                    {
-                        (order.label, order.account, order.terms) = (told.label, told.account, told.terms);
+                let (instructions, trigger) = cause.entered();
+                self.admit(named, instructions, cause, |order| {
+                    let asked = cause.asked_by(named.trader);
+                    if let Some(told) = asked.and_then(|asked| asked.describe(named.client, named.side)) {
+                        order.name_after(told);
                     }
-                    restate(order, price, Some(lifetime), lots, Lots::ZERO);
+                    order.terms = Some(Terms { price, trigger, lifetime });
+                    order.resize(lots, Lots::ZERO);
                     (!named.client.is_quote()).then(|| cause.report(order, Execution::New))
                 })
             }
             Event::Amended { order: named, price, open, filled, lifetime, .. } => {
-                self.revise(named, cause, |order| {
+                let edit = |order: &mut Order| {
                     let original = cause.relabel(named.trader, order);
                     restate(order, price, Some(lifetime), open, filled);
                     let is_asked = !original.is_empty();
@@ -74,7 +89,16 @@ impl Office {
                         cause.report(order, if is_asked { Execution::Replaced } else { Execution::Restated });
                     (is_asked || !named.client.is_quote())
                         .then(|| report.with_bytes(tag::ORIG_CL_ORD_ID, &original))
-                })
+                };
+                // A quote that is changed in place is booked as its new request says.
+                match cause.record.command {
+                    Command::Request { request: Request::MassQuote { .. }, .. }
+                        if named.client.is_quote() =>
+                    {
+                        self.admit(named, cause.entered().0, cause, edit)
+                    }
+                    _ => self.revise(named, cause, edit),
+                }
             }
             Event::Cancelled { order: named, open, filled, reason } => {
                 self.cancelled(named, open, filled, reason, cause)
@@ -90,7 +114,9 @@ impl Office {
                 Some(cause.report(order, Execution::Restated).with(tag::TEXT, "it is now a limit order"))
             }),
             Event::Transferred { order: named, from, price, open, filled } => {
-                self.revise(OrderRef { trader: from, ..named }, cause, |order| {
+                let before = OrderRef { trader: from, ..named };
+                let Order { instructions, terms, .. } = self.order(cause.partition, before);
+                self.revise(before, cause, |order| {
                     order.resize(open, filled);
                     order.end = Some(End::Cancelled);
                     Some(
@@ -99,8 +125,8 @@ impl Office {
                             .with(tag::TEXT, format_args!("passed to {}", named.trader)),
                     )
                 });
-                self.revise(named, cause, |order| {
-                    order.end = None;
+                self.admit(named, instructions, cause, |order| {
+                    (order.end, order.terms) = (None, terms.or(order.terms));
                     restate(order, price, None, open, filled);
                     Some(
                         cause
@@ -133,47 +159,75 @@ impl Office {
     /// Takes in the GTC orders that a trader entered over SBE, so that it can change them here.
     pub fn adopt_orders(&mut self, trader: TraderId, partition: u16) {
         for view in self.desk.view(partition, |engine| engine.orders_of(trader).collect::<Vec<_>>()) {
-            let key = (partition, view.order.id);
+            let (key, mut order) = ((partition, view.order.id), self.order(partition, view.order));
             if !self.store.session(trader).orders.contains_key(&key) {
-                let mut order = self.order(partition, view.order);
-                order.terms =
-                    Some(Terms { price: view.price, trigger: view.trigger, lifetime: view.lifetime });
                 order.resize(view.open, view.filled);
-                self.store.record(trader, Change::Order(key, Some(order)));
+            } else if order.came_over_fix() {
+                continue;
             }
+            order.terms = Some(Terms { price: view.price, trigger: view.trigger, lifetime: view.lifetime });
+            let Instructions { booking, display, self_trade, .. } = &mut order.instructions;
+            (booking.account, *display, *self_trade) = (view.account, view.display, view.self_trade);
+            self.store.record(trader, Change::Order(key, Some(order)));
         }
     }
 
-    fn tell(&mut self, trader: TraderId, body: Body) {
+    pub(super) fn tell(&mut self, trader: TraderId, body: Body) {
         if self.store.session(trader).listens {
             self.post.push((trader, body));
         }
     }
 
     /// An order that came over FIX stays up to date even while its trader uses SBE.
-    fn tracks(&self, partition: u16, named: OrderRef) -> bool {
+    pub(super) fn tracks(&self, partition: u16, named: OrderRef) -> bool {
         let memory = self.store.session(named.trader);
         memory.listens || memory.orders.contains_key(&(partition, named.id))
     }
 
-    fn order(&self, partition: u16, named: OrderRef) -> Order {
+    pub(super) fn order(&self, partition: u16, named: OrderRef) -> Order {
         let known = self.store.session(named.trader).orders.get(&(partition, named.id)).cloned();
         known.unwrap_or_else(|| {
             Order::adopted(partition, named, self.reference.symbol(partition, named.instrument))
         })
     }
 
+    fn is_copied(&self, trader: TraderId) -> bool {
+        self.reference.member(trader).is_some_and(|member| self.reference.copies_of(member).next().is_some())
+    }
+
+    /// Takes in an order that is new to its trader. A fill does not give the client account, so an order
+    /// that has one is tracked for drop copy, whatever its protocol.
+    fn admit(
+        &mut self,
+        named: OrderRef,
+        instructions: Instructions,
+        cause: Cause,
+        edit: impl FnOnce(&mut Order) -> Option<Body>,
+    ) {
+        let has_account = !instructions.booking.audit.client_account.is_empty();
+        if self.tracks(cause.partition, named) || has_account && self.is_copied(named.trader) {
+            self.rewrite(named, cause, |order| {
+                order.instruct(instructions);
+                edit(order)
+            });
+        }
+    }
+
     fn revise(&mut self, named: OrderRef, cause: Cause, edit: impl FnOnce(&mut Order) -> Option<Body>) {
         if self.tracks(cause.partition, named) {
-            let mut order = self.order(cause.partition, named);
-            let report = edit(&mut order);
-            let is_spent_quote = named.client.is_quote() && order.end.is_some();
-            self.store.record(
-                named.trader,
-                Change::Order((cause.partition, named.id), Some(order).filter(|_| !is_spent_quote)),
-            );
-            report.into_iter().for_each(|report| self.tell(named.trader, report));
+            self.rewrite(named, cause, edit);
         }
+    }
+
+    fn rewrite(&mut self, named: OrderRef, cause: Cause, edit: impl FnOnce(&mut Order) -> Option<Body>) {
+        let mut order = self.order(cause.partition, named);
+        let report = edit(&mut order);
+        // What nobody can ask about must not push out the finished orders that somebody can.
+        let is_named =
+            order.came_over_fix() || self.store.session(named.trader).listens && !named.client.is_quote();
+        let is_kept = order.end.is_none() || is_named || order.has_traded();
+        self.store.record(named.trader, Change::Order((cause.partition, named.id), is_kept.then_some(order)));
+        report.into_iter().for_each(|report| self.tell(named.trader, report));
     }
 
     fn cancelled(&mut self, named: OrderRef, open: Lots, filled: Lots, reason: CancelReason, cause: Cause) {
@@ -196,97 +250,12 @@ impl Office {
                 .then(|| report.with_bytes(tag::ORIG_CL_ORD_ID, &original).with(tag::TEXT, name_of(reason)))
         });
     }
-
-    fn filled(&mut self, trade: &Trade, side: Side, party: &Party, cause: Cause) {
-        let Party { order: id, client, trader, member, .. } = *party;
-        let (partition, named) =
-            (cause.partition, OrderRef { id, client, instrument: trade.instrument, trader, side });
-        let is_tracked = self.tracks(partition, named);
-        if !is_tracked && self.reference.copies_of(member).next().is_none() {
-            return;
-        }
-        let mut order = self.order(partition, named);
-        order.resize(party.open, party.filled);
-        if party.leg {
-            (order.symbol, order.side, order.terms) =
-                (self.reference.symbol(partition, trade.instrument).into(), side, None);
-        } else {
-            order.count_fill(trade.price, trade.lots);
-        }
-        let part = if party.leg {
-            Part::Leg
-        } else {
-            Some(trade.part).filter(|&part| part == Part::Strategy).unwrap_or(Part::Outright)
-        };
-        let report = (order.report(Execution::Trade, cause.fill_id(trade.id, side), cause.record.time))
-            .with(tag::LAST_QTY, trade.lots)
-            .with(tag::LAST_PX, trade.price)
-            .with(tag::TRADE_DATE, Day(trade.day))
-            .with(tag::SECONDARY_EXEC_ID, trade.execution)
-            .with(tag::MULTI_LEG_REPORTING_TYPE, reporting_type(part))
-            .with_some(
-                tag::LAST_LIQUIDITY_IND,
-                trade.aggressor.map(|aggressor| if aggressor == side { 2 } else { 1 }),
-            );
-        if is_tracked {
-            self.store.record(trader, Change::Fill((partition, id), trade.id, side));
-            if !party.leg {
-                self.store.record(trader, Change::Order((partition, id), Some(order)));
-            }
-        }
-        self.tell_and_copy(trader, Some(member), report);
-    }
-
-    /// An invalidation restores no order, so the order's own quantities stay as they are.
-    fn invalidated(&mut self, invalidation: &Invalidation, side: Side, trader: TraderId, cause: Cause) {
-        let Invalidation { trade, instrument, price, lots, left, part, .. } = *invalidation;
-        let known = self.store.session(trader).filled_in(cause.partition, trade, side).cloned();
-        let mut order = known.unwrap_or_else(|| {
-            let mut order = Order::new(b"", b"", side);
-            order.end = Some(End::Cancelled);
-            order
-        });
-        (order.symbol, order.side) = (self.reference.symbol(cause.partition, instrument).into(), side);
-        let (execution, lots) = if left.is_zero() {
-            (Execution::TradeCancelled, lots)
-        } else {
-            (Execution::TradeCorrected, left)
-        };
-        let fill = cause.fill_id(trade, side);
-        let report = (order.report(execution, format_args!("{fill}-{left}"), cause.record.time))
-            .with(tag::EXEC_REF_ID, &fill)
-            .with(tag::LAST_QTY, lots)
-            .with(tag::LAST_PX, price)
-            .with(tag::MULTI_LEG_REPORTING_TYPE, reporting_type(part));
-        self.tell_and_copy(trader, self.reference.member(trader), report);
-    }
-
-    fn tell_and_copy(&mut self, trader: TraderId, member: Option<MemberId>, report: Body) {
-        if let Some(member) = member {
-            let party = |body: Body, id: &dyn std::fmt::Display, role: u8| {
-                body.with(tag::PARTY_ID, id).with(tag::PARTY_ID_SOURCE, 'D').with(tag::PARTY_ROLE, role)
-            };
-            let copy = report.clone().with(tag::COPY_MSG_INDICATOR, 'Y').with(tag::NO_PARTY_IDS, 2);
-            let copy = party(party(copy, &member, 1), &trader, 12);
-            self.post.extend(self.reference.copies_of(member).map(|login| (login, copy.clone())));
-        }
-        self.tell(trader, report);
-    }
 }
 
 fn restate(order: &mut Order, price: OrderPrice, lifetime: Option<Lifetime>, open: Lots, filled: Lots) {
     let lifetime = lifetime.or(order.terms.map(|terms| terms.lifetime)).unwrap_or_default();
     order.terms = Some(Terms { price, trigger: order.terms.and_then(|terms| terms.trigger), lifetime });
     order.resize(open, filled);
-}
-
-/// MultiLegReportingType (442).
-fn reporting_type(part: Part) -> char {
-    match part {
-        Part::Leg => '2',
-        Part::Strategy => '3',
-        _ => '1',
-    }
 }
 
 fn name_of(reason: CancelReason) -> String {

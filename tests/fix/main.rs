@@ -5,5 +5,7 @@ mod orders;
 mod peer;
 mod products;
 mod recovery;
+mod repeats;
+mod replacement;
 #[path = "../support/mod.rs"]
 pub mod support;

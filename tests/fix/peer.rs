@@ -50,8 +50,10 @@ impl Peer {
         self.send(&format!("35=A|98=0|108=600|553={}|554={}{more}", self.parties.ours, self.password));
     }
 
+    /// `60=NOW` stands for the present TransactTime.
     pub fn send(&mut self, fields: &str) {
         self.sent += 1;
+        let fields = fields.replace("60=NOW", &Timestamp::now().strftime("60=%Y%m%d-%H:%M:%S").to_string());
         let body = Body::from_bytes(format!("{fields}|").replace('|', "\x01").into_bytes());
         self.write(&self.parties.seal(&body, self.sent, Timestamp::now(), None));
     }

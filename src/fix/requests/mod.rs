@@ -3,8 +3,10 @@
 //! A message of the wrong form gets a session-level Reject. Any other refusal, the gateway's or the
 //! engine's, takes one path: [`Office::answer`].
 
+mod labels;
 mod orders;
 mod quotes;
+mod replacement;
 mod securities;
 mod terms;
 mod wholesale;
@@ -13,10 +15,12 @@ use outcry_engine::{ClientOrderId, Event, InstrumentId, NewOrder, Reject, Reques
 use outcry_transport::fix::{Body, Fault, Message, tag};
 use serde::{Deserialize, Serialize};
 
-use super::{ledger::Label, office::Office, order::Order, reference::Reference};
-
-/// The gateway numbers orders from here, clear of the numbers that a trader is likely to use over SBE.
-const FIRST_CLIENT_ID: u64 = 1 << 62;
+use super::{
+    ledger::Label,
+    office::Office,
+    order::{CLIENT_IDS, Order},
+    reference::Reference,
+};
 
 /// Each with its partition.
 pub type Requests = Vec<(u16, Request<'static>)>;
@@ -262,33 +266,8 @@ impl Office {
         self.post.push((trader, body));
     }
 
-    /// The order that goes by a label, or is about to.
-    fn labelled(&self, trader: TraderId, label: &[u8]) -> Option<&Order> {
-        let memory = self.store.session(trader);
-        let pending = memory.pending.values().rev().find_map(|pending| pending.asked.names(label));
-        pending.or_else(|| memory.orders.get(memory.labels.get(label)?))
-    }
-
-    /// The latest state of an order that may have been pending when it was copied.
-    fn current(&self, trader: TraderId, order: &Order) -> Option<&Order> {
-        let memory = self.store.session(trader);
-        let key =
-            order.id.map(|id| (order.partition, id)).or_else(|| memory.labels.get(&order.label).copied())?;
-        memory.orders.get(&key)
-    }
-
-    fn check_label(&self, trader: TraderId, label: &[u8], may_be_repeat: bool) -> Result<(), Problem> {
-        terms::check_label(label)?;
-        let is_taken = |order: &Order| order.is_live() || order.id.is_none() || may_be_repeat;
-        if self.labelled(trader, label).is_some_and(is_taken) {
-            Err(Reject::DuplicateOrder.into())
-        } else {
-            Ok(())
-        }
-    }
-
     fn next_client_id(&mut self) -> ClientOrderId {
-        ClientOrderId(FIRST_CLIENT_ID + self.store.serial())
+        ClientOrderId(CLIENT_IDS.start + self.store.serial())
     }
 
     fn instrument(&self, symbol: &[u8]) -> Result<(u16, InstrumentId), Reject> {

@@ -1,15 +1,16 @@
 //! Entering, changing, cancelling and asking after orders.
 
 use outcry_engine::{
-    Amend, Filter, InstrumentId, Lifetime, NewOrder, OrderId, Reject, Request, Side, TraderId,
+    Filter, InstrumentId, NewOrder, OrderId, Reject, Request, Side, TraderId,
     wholesale::{self, Booking, CrossId, Response},
 };
 use outcry_transport::fix::{Body, Fault, Fields, Reason, tag};
 
 use super::{Asked, Outcome, Problem, Refusal, Requests, terms};
 use crate::fix::{
+    ledger::Key,
     office::Office,
-    order::{End, Execution, NO_ORDER, Order, Terms},
+    order::{End, Execution, NO_ORDER, Order},
     reference::NO_SYMBOL,
 };
 
@@ -23,12 +24,31 @@ impl Office {
         let requests =
             place.and_then(|place| self.read_order(trader, fields, &mut order, place)).and_then(|new| {
                 let request = match fields.optional(tag::IOIID)? {
-                    Some(cross) => response(new, CrossId(cross))?,
+                    Some(cross) => {
+                        self.check_cross(order.partition, CrossId(cross), new.instrument)?;
+                        response(new, CrossId(cross))?
+                    }
                     None => Request::New(new),
                 };
                 Ok(vec![(order.partition, request)])
             });
         self.proceed(trader, Asked::Enter(vec![order]), requests)
+    }
+
+    /// A response trades in the instrument of its cross, so it must name that one.
+    fn check_cross(&mut self, partition: u16, cross: CrossId, named: InstrumentId) -> Result<(), Problem> {
+        if self.reference.cross(partition, cross).is_none() {
+            self.desk.view(partition, |engine| self.reference.load_crosses(partition, engine));
+        }
+        let instrument = self.reference.cross(partition, cross);
+        let instrument = instrument.ok_or(Reject::from(wholesale::Refusal::UnknownCross))?;
+        if instrument != named {
+            let symbol = self.reference.symbol(partition, instrument);
+            return Err(Problem::Refused(
+                format!("Symbol (55) must be {symbol}, that of cross {cross}").into(),
+            ));
+        }
+        Ok(())
     }
 
     fn read_order(
@@ -39,7 +59,7 @@ impl Office {
         place: (u16, InstrumentId),
     ) -> Result<NewOrder, Problem> {
         let new = terms::new_order(fields, order, self.next_client_id(), place)?;
-        self.check_label(trader, &order.label, fields.flag(tag::POSS_RESEND)?)?;
+        self.check_label(trader, fields, &order.label)?;
         Ok(new)
     }
 
@@ -51,6 +71,7 @@ impl Office {
             terms::identify(fields, fields.optional(tag::SYMBOL)?.unwrap_or(NO_SYMBOL.as_bytes()))?;
         let mut new = None;
         let requests = self.read_strategy(fields).and_then(|(partition, request)| {
+            terms::refuse_any(fields, &[(tag::IOIID, "IOIID")], "an order with legs")?;
             new = Some(self.read_order(trader, fields, &mut order, (partition, InstrumentId::default()))?);
             Ok(vec![(partition, request)])
         });
@@ -95,11 +116,7 @@ impl Office {
 
     /// The order that a message names by OrderID or, failing that, by this label.
     fn target(&self, trader: TraderId, fields: Fields, label: &[u8]) -> Result<Option<Order>, Fault> {
-        let key = fields.optional::<&str>(tag::ORDER_ID)?.and_then(|id| {
-            let (partition, id) = id.split_once('-')?;
-            Some((partition.parse().ok()?, OrderId(id.parse().ok()?)))
-        });
-        let order = match key {
+        let order = match fields.optional(tag::ORDER_ID)?.and_then(key) {
             Some(key) => self.store.session(trader).orders.get(&key),
             None => self.labelled(trader, label),
         };
@@ -111,8 +128,9 @@ impl Office {
             (terms::label(fields, tag::CL_ORD_ID)?, terms::label(fields, tag::ORIG_CL_ORD_ID)?);
         let order = self.target(trader, fields, &original)?;
         let requests = order.as_ref().ok_or(Reject::UnknownOrder.into()).and_then(|order| {
-            if label != original {
-                self.check_label(trader, &label, false)?;
+            let is_own = |other: &Order| other.client == order.client;
+            if label != original || !self.labelled(trader, &label).is_some_and(is_own) {
+                self.check_label(trader, fields, &label)?;
             }
             if order.id.is_some() && !order.is_live() {
                 return Err(Reject::UnknownOrder.into());
@@ -120,12 +138,13 @@ impl Office {
             let symbol =
                 fields.optional::<&[u8]>(tag::SYMBOL)?.filter(|&symbol| symbol != NO_SYMBOL.as_bytes());
             let side = terms::optional_side(fields, tag::SIDE)?;
-            if symbol.is_some_and(|symbol| symbol != order.symbol)
+            if symbol.is_some_and(|symbol| !order.has_symbol(symbol))
                 || side.is_some_and(|side| side != order.side)
             {
                 return Err("Symbol (55) and Side (54) must be those of the order".into());
             }
-            let request = if is_cancel { Request::Cancel(order.client) } else { amendment(fields, order)? };
+            let request =
+                if is_cancel { Request::Cancel(order.client) } else { self.amendment(fields, order)? };
             Ok(vec![(order.partition, request)])
         });
         self.proceed(trader, Asked::Change { is_cancel, label, original, order }, requests)
@@ -144,6 +163,7 @@ impl Office {
             '7' => Ok(self.cancel_everywhere(filter)),
             _ => Err("MassCancelRequestType (530) must be 1 (instrument), 3 (product) or 7 (all)".into()),
         };
+        let requests = requests.and_then(|requests| self.once(trader, fields, &label, requests));
         self.proceed(trader, Asked::MassCancel { label, kind }, requests)
     }
 
@@ -163,8 +183,16 @@ impl Office {
 
     pub(super) fn status(&mut self, trader: TraderId, fields: Fields) -> Result<(), Fault> {
         let label = fields.required(tag::CL_ORD_ID)?;
-        let report = match self.target(trader, fields, label)? {
-            Some(order) => order.report(Execution::Status, STATUS_ID, self.desk.now()),
+        let memory = self.store.session(trader);
+        let renamed = || memory.orders.get(&memory.once_labelled(label)?).cloned();
+        let names_id = fields.optional::<&str>(tag::ORDER_ID)?.and_then(key).is_some();
+        let report = match self.target(trader, fields, label)?.or_else(|| renamed().filter(|_| !names_id)) {
+            Some(order) => {
+                let original = if names_id || order.label == label { &[] } else { label };
+                order
+                    .report(Execution::Status, STATUS_ID, self.desk.now())
+                    .with_bytes(tag::ORIG_CL_ORD_ID, original)
+            }
             None => self.no_order(fields, label)?.with(tag::ORD_REJ_REASON, 5),
         };
         let id = fields.optional(tag::ORD_STATUS_REQ_ID)?.unwrap_or_default();
@@ -209,6 +237,11 @@ impl Office {
     }
 }
 
+fn key(order_id: &str) -> Option<Key> {
+    let (partition, id) = order_id.split_once('-')?;
+    Some((partition.parse().ok()?, OrderId(id.parse().ok()?)))
+}
+
 fn response(new: NewOrder, cross: CrossId) -> Result<Request<'static>, Problem> {
     let NewOrder { client, instrument, side, lots, account, audit, .. } = new;
     let price = new.price.limit().ok_or(Reject::Designation)?;
@@ -224,22 +257,6 @@ fn response(new: NewOrder, cross: CrossId) -> Result<Request<'static>, Problem> 
         price,
         booking,
     })))
-}
-
-fn amendment(fields: Fields, order: &Order) -> Result<Request<'static>, Problem> {
-    let new = terms::order_terms(fields)?;
-    // A GTC order may be given a date; it cannot lose one.
-    let keeps_lifetime = |old: Terms| {
-        new.time_in_force() == old.time_in_force()
-            || (old.lifetime, new.until().is_some()) == (Lifetime::Gtc, true)
-    };
-    let states_lifetime = fields.optional::<char>(tag::TIME_IN_FORCE)?.is_some();
-    let keeps_type = |old: Terms| new.order_type() == old.order_type() && new.trigger == old.trigger;
-    if order.terms.is_some_and(|old| !keeps_type(old) || states_lifetime && !keeps_lifetime(old)) {
-        return Err("only OrderQty (38), Price (44) and ExpireDate (432) can change".into());
-    }
-    let total = terms::optional_lots(fields, tag::ORDER_QTY)?;
-    Ok(Request::Amend(Amend { client: order.client, total, price: new.price.limit(), until: new.until() }))
 }
 
 pub fn cancel_reject(

@@ -14,16 +14,21 @@ use crate::fix::{ledger::Label, office::Office};
 const MAX_SYMBOLS: usize = 20;
 /// How many refused sides an acknowledgement spells out.
 const MAX_EXPLAINED: usize = 10;
+/// A quote stands until it is replaced or cancelled.
+const UNSUPPORTED: &[(i32, &str)] =
+    &[(tag::VALID_UNTIL_TIME, "ValidUntilTime"), (tag::QUOTE_SET_VALID_UNTIL_TIME, "QuoteSetValidUntilTime")];
 
 impl Office {
     pub(super) fn mass_quote(&mut self, trader: TraderId, fields: Fields) -> Result<(), Fault> {
         let label = terms::label(fields, tag::QUOTE_ID)?;
         let wants_answer = fields.optional::<u64>(tag::QUOTE_RESPONSE_LEVEL)?.is_none_or(|level| level == 2);
-        let requests = terms::check_label(&label).and_then(|()| self.read_quotes(fields));
+        let requests =
+            self.read_quotes(fields).and_then(|requests| self.once(trader, fields, &label, requests));
         self.proceed(trader, Asked::MassQuote { label, wants_answer }, requests)
     }
 
     fn read_quotes(&self, fields: Fields) -> Result<Requests, Problem> {
+        terms::refuse_any(fields, UNSUPPORTED, "a quote")?;
         let mut entries = Vec::new();
         for set in fields.group(tag::NO_QUOTE_SETS, tag::QUOTE_SET_ID)? {
             entries.extend(set.group(tag::NO_QUOTE_ENTRIES, tag::QUOTE_ENTRY_ID)?);
@@ -80,6 +85,7 @@ impl Office {
             4 => Ok(self.cancel_everywhere(filter)),
             _ => Err("QuoteCancelType (298) must be 1 (symbols) or 4 (all)".into()),
         };
+        let requests = requests.and_then(|requests| self.once(trader, fields, &label, requests));
         self.proceed(trader, Asked::QuoteCancel { label, kind }, requests)
     }
 

@@ -85,8 +85,8 @@ impl Office {
         }
     }
 
-    /// The request for the strategy market that a message's legs form, seen from the buy side.
-    pub(super) fn read_strategy(&self, fields: Fields) -> Result<(u16, Request<'static>), Problem> {
+    /// A message's legs, seen from the buy side, with their partition and their hedge.
+    pub(super) fn read_legs(&self, fields: Fields) -> Result<(u16, Vec<Leg>, Option<HedgeTerms>), Problem> {
         let entries = fields.group(tag::NO_LEGS, tag::LEG_SYMBOL)?;
         if entries.len() > MAX_LEGS {
             return Err("a strategy has at most 20 legs".into());
@@ -102,6 +102,12 @@ impl Office {
                 hedge = Some(HedgeTerms { delta, price: entry.required(tag::LEG_STRIKE_PRICE)? });
             }
         }
+        Ok((partition, legs, hedge))
+    }
+
+    /// The request for the strategy market that a message's legs form.
+    pub(super) fn read_strategy(&self, fields: Fields) -> Result<(u16, Request<'static>), Problem> {
+        let (partition, legs, hedge) = self.read_legs(fields)?;
         let code = match fields.optional(tag::SECURITY_SUB_TYPE)? {
             Some(code) => code,
             None => self.desk.view(partition, |engine| infer_code(engine, &legs)).ok_or(

@@ -1,18 +1,32 @@
 //! Reading the fields that several messages share.
 
 use outcry_engine::{
-    Account, Audit, ClientOrderId, InstrumentId, Lifetime, Lots, NewOrder, OrderPrice, PositionEffect, Ratio,
-    Reject, SelfTrade, Side, wholesale::Booking,
+    Account, Audit, ClientOrderId, InstrumentId, Lifetime, Lots, NewOrder, OrderPrice, PositionEffect, Price,
+    Ratio, Reject, SelfTrade, Side, wholesale::Booking,
 };
 use outcry_transport::fix::{Fault, Fields, Reason, tag};
 
 use super::Problem;
 use crate::fix::{
     ledger::Label,
-    order::{Order, Terms},
+    order::{Instructions, Order, Terms},
 };
 
 const MAX_LABEL: usize = 32;
+/// The fields that would change how an order trades or is booked, and that the venue has no rule for.
+pub const UNSUPPORTED: &[(i32, &str)] = &[
+    (tag::NO_ALLOCS, "NoAllocs"),
+    (tag::EXPIRE_TIME, "ExpireTime"),
+    (tag::CASH_ORDER_QTY, "CashOrderQty"),
+    (tag::EFFECTIVE_TIME, "EffectiveTime"),
+    (tag::MAX_SHOW, "MaxShow"),
+    (tag::PEG_OFFSET_VALUE, "PegOffsetValue"),
+    (tag::DISCRETION_INST, "DiscretionInst"),
+    (tag::DISCRETION_OFFSET_VALUE, "DiscretionOffsetValue"),
+    (tag::ORDER_PERCENT, "OrderPercent"),
+    (tag::LEG_PRICE, "LegPrice"),
+    (tag::TARGET_STRATEGY, "TargetStrategy"),
+];
 
 pub fn label(fields: Fields, tag: i32) -> Result<Label, Fault> {
     fields.required::<&[u8]>(tag).map(Label::from)
@@ -58,7 +72,30 @@ pub fn identify(fields: Fields, symbol: &[u8]) -> Result<Order, Fault> {
     Ok(order)
 }
 
-pub fn order_terms(fields: Fields) -> Result<Terms, Problem> {
+pub fn states(fields: Fields, tag: i32) -> bool {
+    fields.iter().any(|field| field.0 == tag)
+}
+
+/// An instruction that we cannot follow is refused, never ignored.
+pub fn refuse_any(fields: Fields, tags: &[(i32, &str)], what: &str) -> Result<(), Problem> {
+    match tags.iter().find(|(tag, _)| states(fields, *tag)) {
+        Some((tag, name)) => Err(Problem::Refused(format!("{what} cannot have {name} ({tag})").into())),
+        None => Ok(()),
+    }
+}
+
+/// Many engines write a zero for a price that does not apply.
+pub fn refuse_price(fields: Fields, tag: i32, rule: &str) -> Result<(), Problem> {
+    if fields.optional(tag)?.is_some_and(|price: Price| price != Price::ZERO) {
+        Err(rule.into())
+    } else {
+        Ok(())
+    }
+}
+
+/// `time_in_force` stands in where the message has none.
+pub fn order_terms(fields: Fields, time_in_force: char) -> Result<Terms, Problem> {
+    refuse_any(fields, UNSUPPORTED, "an order")?;
     let (is_limit, is_stop) = match fields.required(tag::ORD_TYPE)? {
         '1' => (false, false),
         '2' => (true, false),
@@ -66,23 +103,43 @@ pub fn order_terms(fields: Fields) -> Result<Terms, Problem> {
         '4' => (true, true),
         _ => return Err("OrdType (40) must be 1 (market), 2 (limit), 3 (stop) or 4 (stop limit)".into()),
     };
+    if !is_limit {
+        refuse_price(fields, tag::PRICE, "Price (44) needs OrdType (40) 2 or 4")?;
+    }
+    if !is_stop {
+        refuse_price(fields, tag::STOP_PX, "StopPx (99) needs OrdType (40) 3 or 4")?;
+    }
     let mut price =
         if is_limit { OrderPrice::Limit(fields.required(tag::PRICE)?) } else { OrderPrice::Market };
     let trigger = is_stop.then(|| fields.required(tag::STOP_PX)).transpose()?;
-    let lifetime = match fields.optional(tag::TIME_IN_FORCE)?.unwrap_or('0') {
-        '0' if fields.optional(tag::TRADING_SESSION_ID)? == Some("GIS") => Lifetime::Session,
-        '0' => Lifetime::Day,
-        '1' => Lifetime::Gtc,
-        '2' if !is_limit => {
+    let time_in_force = fields.optional(tag::TIME_IN_FORCE)?.unwrap_or(time_in_force);
+    if time_in_force != '6' && states(fields, tag::EXPIRE_DATE) {
+        return Err("ExpireDate (432) needs TimeInForce (59) 6".into());
+    }
+    let lifetime = match (time_in_force, fields.optional(tag::TRADING_SESSION_ID)?) {
+        ('0', Some("GIS")) => Lifetime::Session,
+        (_, Some(_)) => return Err("TradingSessionID (336) can only be GIS, on a Day order".into()),
+        ('0', _) => Lifetime::Day,
+        ('1', _) => Lifetime::Gtc,
+        ('2', _) if !is_limit => {
             price = OrderPrice::OnOpen;
             Lifetime::Day
         }
-        '3' => Lifetime::Immediate,
-        '4' => Lifetime::Complete,
-        '6' => Lifetime::Until(fields.required(tag::EXPIRE_DATE)?),
+        ('3', _) => Lifetime::Immediate,
+        ('4', _) => Lifetime::Complete,
+        ('6', _) => Lifetime::Until(fields.required(tag::EXPIRE_DATE)?),
         _ => return Err("TimeInForce (59) must be 0, 1, 3, 4 or 6, or 2 for a market order".into()),
     };
     Ok(Terms { price, trigger, lifetime })
+}
+
+pub fn instructions(fields: Fields) -> Result<Instructions, Problem> {
+    Ok(Instructions {
+        booking: booking(fields)?,
+        minimum: optional_lots(fields, tag::MIN_QTY)?.filter(|lots| !lots.is_zero()),
+        display: optional_lots(fields, tag::MAX_FLOOR)?,
+        self_trade: self_trade(fields)?,
+    })
 }
 
 /// Fills in `order`, and gives the engine's view of it.
@@ -92,22 +149,23 @@ pub fn new_order(
     client: ClientOrderId,
     (partition, instrument): (u16, InstrumentId),
 ) -> Result<NewOrder, Problem> {
-    let terms = order_terms(fields)?;
+    let terms = order_terms(fields, '0')?;
     (order.client, order.partition, order.terms) = (client, partition, Some(terms));
-    let Booking { account, audit } = booking(fields)?;
+    order.instructions = instructions(fields)?;
+    let Instructions { booking: Booking { account, audit }, minimum, display, self_trade } =
+        order.instructions;
     Ok(NewOrder {
         lifetime: terms.lifetime,
         trigger: terms.trigger,
-        minimum: optional_lots(fields, tag::MIN_QTY)?.filter(|lots| !lots.is_zero()),
-        display: optional_lots(fields, tag::MAX_FLOOR)?,
-        self_trade: self_trade(fields)?,
+        minimum,
+        display,
+        self_trade,
         account,
         audit,
         ..NewOrder::new(client, instrument, order.side, lots(fields, tag::ORDER_QTY)?, terms.price)
     })
 }
 
-/// An instruction that we cannot follow is refused, never ignored.
 fn self_trade(fields: Fields) -> Result<SelfTrade, Problem> {
     match fields.optional(tag::EXEC_INST)? {
         None | Some("B") => Ok(SelfTrade::Allow),

@@ -27,6 +27,12 @@ const KINDS: [TradeKind; 10] = {
         GuaranteedCross,
     ]
 };
+const DESIGNATIONS: &[(i32, &str)] = &[
+    (tag::MIN_QTY, "MinQty"),
+    (tag::MAX_FLOOR, "MaxFloor"),
+    (tag::TRADING_SESSION_ID, "TradingSessionID"),
+    (tag::EXPIRE_DATE, "ExpireDate"),
+];
 const CONTRA_FIRM: u64 = 17;
 const CONTRA_TRADER: u64 = 37;
 
@@ -50,10 +56,12 @@ impl Office {
         sides: &[Fields],
         orders: &mut [Order],
     ) -> Result<Requests, Problem> {
+        let kind = fields.required::<u64>(tag::CROSS_TYPE)?;
+        check_plain(fields, kind == 1)?;
         let (client, price) = (self.next_client_id(), fields.required(tag::PRICE)?);
         let (partition, instrument) = self.instrument(&orders[0].symbol)?;
         for order in orders {
-            self.check_label(trader, &order.label, fields.flag(tag::POSS_RESEND)?)?;
+            self.check_label(trader, fields, &order.label)?;
             (order.client, order.partition) = (client, partition);
         }
         let lots = terms::lots(sides[0], tag::ORDER_QTY)?;
@@ -61,7 +69,7 @@ impl Office {
             return Err("both sides must have the same OrderQty (38)".into());
         }
         let (buyer, seller) = (terms::booking(sides[0])?, terms::booking(sides[1])?);
-        let request = match fields.required::<u64>(tag::CROSS_TYPE)? {
+        let request = match kind {
             1 => {
                 let legs = vec![ReportLeg { instrument, side: Side::Buy, lots, price, counterparty: None }];
                 wholesale::Request::Report(Report {
@@ -82,10 +90,13 @@ impl Office {
         let action = fields.optional::<u64>(tag::TRADE_REPORT_TRANS_TYPE)?.unwrap_or(0);
         let kind = fields.optional::<u64>(tag::TRADE_REPORT_TYPE)?.unwrap_or(0);
         let requests = match (action, kind, fields.optional(tag::EXEC_ID)?) {
-            (_, 2 | 3 | 6, Some(fill)) => consent(fields, kind, fill),
+            (_, 2 | 3 | 6, Some(fill)) => consent(fields, kind, fill)
+                .and_then(|requests| self.once(trader, fields, &order.label, requests)),
             (0, 0 | 2, _) => self.read_report(trader, fields, kind == 2, &mut order),
             (1, _, _) => match self.labelled(trader, fields.required(tag::TRADE_REPORT_REF_ID)?) {
-                Some(report) => Ok(vec![(report.partition, Request::Cancel(report.client))]),
+                Some(&Order { partition, client, .. }) => {
+                    self.once(trader, fields, &order.label, vec![(partition, Request::Cancel(client))])
+                }
                 None => Err(Reject::UnknownOrder.into()),
             },
             _ => {
@@ -103,7 +114,7 @@ impl Office {
         reacts: bool,
         order: &mut Order,
     ) -> Result<Requests, Problem> {
-        self.check_label(trader, &order.label, fields.flag(tag::POSS_RESEND)?)?;
+        self.check_label(trader, fields, &order.label)?;
         let kind = match (fields.optional::<u64>(tag::TRD_SUB_TYPE)?, fields.optional::<u64>(tag::TRD_TYPE)?)
         {
             (Some(number @ 1..=10), _) => KINDS[number as usize - 1],
@@ -153,12 +164,33 @@ impl Office {
     }
 }
 
+/// A cross is two limit orders with no designation. A guaranteed one trades at once and in full.
+fn check_plain(fields: Fields, is_guaranteed: bool) -> Result<(), Problem> {
+    terms::refuse_any(fields, terms::UNSUPPORTED, "a cross")?;
+    terms::refuse_any(fields, DESIGNATIONS, "a cross")?;
+    terms::refuse_price(fields, tag::STOP_PX, "a cross cannot have StopPx (99)")?;
+    for (tag, name, allowed) in [
+        (tag::ORD_TYPE, "OrdType", &["2"][..]),
+        (tag::EXEC_INST, "ExecInst", &["B"]),
+        (tag::CROSS_PRIORITIZATION, "CrossPrioritization", &["0"]),
+        (tag::TIME_IN_FORCE, "TimeInForce", if is_guaranteed { &["0", "3", "4"] } else { &["0"] }),
+    ] {
+        if fields.optional(tag)?.is_some_and(|code| !allowed.contains(&code)) {
+            let allowed = allowed.join(" or ");
+            return Err(Problem::Refused(format!("{name} ({tag}) must be {allowed} in this cross").into()));
+        }
+    }
+    Ok(())
+}
+
 fn parsed<T: FromStr>(text: Option<&str>, rule: &str) -> Result<Option<T>, Problem> {
     text.map(str::parse).transpose().map_err(|_| rule.into())
 }
 
 fn details(fields: Fields, own: Fields, kind: TradeKind) -> Result<Details, Problem> {
-    let agreed = fields.optional::<jiff::Timestamp>(tag::TRANSACT_TIME)?;
+    // FIX demands TransactTime in every report, but these two kinds have no deadline to count from it.
+    let has_deadline = !matches!(kind, TradeKind::Prof | TradeKind::GuaranteedCross);
+    let agreed = fields.optional::<jiff::Timestamp>(tag::TRANSACT_TIME)?.filter(|_| has_deadline);
     let is_deferred = fields.optional(tag::PUBLISH_TRD_INDICATOR)? == Some(false);
     Ok(Details {
         agreed: agreed
@@ -169,6 +201,9 @@ fn details(fields: Fields, own: Fields, kind: TradeKind) -> Result<Details, Prob
             .unwrap_or_default(),
         strategy: fields.optional(tag::SECURITY_SUB_TYPE)?,
         deferral: match (is_deferred, fields.optional::<u64>(tag::SECONDARY_TRD_TYPE)?) {
+            (false, Some(2)) => {
+                return Err("SecondaryTrdType (855) 2 needs PublishTrdIndicator (852) N".into());
+            }
             (false, _) => Deferral::None,
             (true, Some(2)) => Deferral::TwoDays,
             (true, _) => Deferral::EndOfDay,

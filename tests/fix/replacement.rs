@@ -1,0 +1,39 @@
+use crate::{peer::Peer, support::Site};
+
+#[test]
+fn a_replacement_repeats_or_leaves_out_what_cannot_change() {
+    const FIXED: &str = "59=1|1=ONE|111=50|18=A|581=1|528=I|77=O|99=0|453=2|448=7|452=3|448=8|452=12";
+    let site = Site::new(|_| {});
+    let server = site.serve();
+    server.open_future();
+    let mut fix = Peer::log_on(&site, &server, "AAA");
+    let replace = |more: &str| format!("35=G|11=a|41=a|55=IDX-MAR|54=1|38=100|40=2|{more}");
+    fix.send(&format!("35=D|11=a|55=IDX-MAR|54=1|38=100|40=2|44=90|{FIXED}"));
+    fix.call(&replace(&format!("44=91|{FIXED}")), "150=0");
+    fix.expect("150=5|44=91|1=ONE");
+    fix.call(&replace("44=92"), "150=5|44=92|59=1|1=ONE");
+    fix.call(&replace("44=92|453=1|448=8|452=12"), "150=5");
+    for (change, name) in [
+        ("1=TWO", "Account (1)"),
+        ("111=5", "MaxFloor (111)"),
+        ("110=5", "MinQty (110)"),
+        ("18=B", "ExecInst (18)"),
+        ("581=3", "AccountType (581)"),
+        ("529=5", "OrderRestrictions (529)"),
+        ("528=A", "OrderCapacity (528)"),
+        ("77=C", "PositionEffect (77)"),
+        ("453=1|448=9|452=3", "Parties (453)"),
+        ("59=0", "TimeInForce (59)"),
+        ("336=GIS", "TradingSessionID (336)"),
+    ] {
+        let refusal = fix.call(&replace(&format!("44=93|{change}")), "35=9|434=2|39=0");
+        assert!(refusal.contains(&format!("|58={name} differs from the order's")), "{refusal}");
+    }
+    fix.call(&replace("44=92|432=20980106"), "150=5|59=6|432=20980106");
+    fix.call(&replace("44=92|432=20980107"), "150=5|59=6|432=20980107");
+    fix.call(&replace("44=92"), "150=5|59=6|432=20980107");
+
+    fix.call("35=D|11=day|55=IDX-MAR|54=1|38=1|40=2|44=90", "150=0");
+    fix.call("35=G|11=b|41=day|55=IDX-MAR|54=1|38=1|40=2|44=90|432=20980106", "35=9|39=0");
+    fix.call("35=G|11=a|41=a|37=0-2|55=IDX-MAR|54=1|38=1|40=2|44=90", "35=9|102=6");
+}
