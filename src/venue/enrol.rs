@@ -1,7 +1,7 @@
 //! Members and traders, which every partition must know alike.
 
 use anyhow::{Result, bail};
-use outcry_engine::{Action, Command, Engine, Event, TraderTerms};
+use outcry_engine::{Action, Command, Engine, Event, Owner, TraderTerms};
 
 use super::{Desk, Login};
 use crate::exit::BadInput;
@@ -32,7 +32,26 @@ pub(super) fn at_start(desk: &Desk, logins: &[Login]) -> Result<()> {
             run(desk, partition, BY, &wanted)?;
         }
     }
+    spread_kills(desk)
+}
+
+/// Engages everywhere a kill switch that is engaged anywhere. It releases none: a release that a crash cut
+/// short looks the same as a switch that a member engaged in one partition.
+fn spread_kills(desk: &Desk) -> Result<()> {
+    let held: Vec<_> = desk.partitions().into_iter().map(|it| (it, desk.view(it, switches))).collect();
+    let engaged: Vec<_> = held.iter().flat_map(|(_, switches)| switches).filter(|switch| switch.1).collect();
+    for (partition, switches) in &held {
+        let missed = switches.iter().filter(|&&(owner, is_on)| !is_on && engaged.contains(&&(owner, true)));
+        let kills: Vec<_> = missed.map(|&(owner, _)| Action::Kill { owner, engaged: true }).collect();
+        run(desk, *partition, BY, &kills)?;
+    }
     Ok(())
+}
+
+/// Each kill switch, and whether it is engaged.
+fn switches(engine: &Engine) -> Vec<(Owner, bool)> {
+    let members = engine.members().map(|member| (Owner::Member(member.id()), member.killed()));
+    members.chain(engine.traders().map(|trader| (Owner::Trader(trader.id()), trader.killed()))).collect()
 }
 
 /// The actions that would define an engine's members and traders.
