@@ -7,6 +7,7 @@ use std::{
 };
 
 use anyhow::{Context, Result};
+use outcry_engine::Engine;
 use outcry_journal::{Progress, Writer};
 use outcry_transport::{
     feed::{Channel, Publisher, Service},
@@ -60,6 +61,9 @@ impl Venue {
         } else {
             plan.market()?
         };
+        // No partition journals a capacity, which can never be lowered, until all have their memory.
+        let partitions = partitions.into_iter().map(|partition| partition.double(&config.capacity));
+        let partitions = partitions.collect::<Result<Vec<_>>>()?;
         let previous = Addresses::previous(&plan.directory);
         let previous = previous.as_ref();
         let http = ports::listen("the console", config.console.listen, previous.map(|last| last.console))?;
@@ -71,10 +75,10 @@ impl Venue {
         let mut wiring = Wiring { plan: plan.clone(), host, crew: Crew::default(), roster, links };
 
         let (mut feed, mut lines) = (Vec::new(), Vec::new());
-        for (index, partition) in partitions.into_iter().enumerate() {
+        for (index, (partition, engine)) in partitions.into_iter().enumerate() {
             let channel = ports::channel(&config.feed, partition.number, previous)?;
             let from_fix = fix.link(partition.number, &wiring.host.doorbell(Place::Matcher(index)));
-            lines.push(wiring.add_partition(index, partition, &channel, vec![from_fix])?);
+            lines.push(wiring.add_partition(index, partition, engine, &channel, vec![from_fix])?);
             feed.push(channel);
         }
         let desk = Desk::new(plan.clone(), market, lines, wiring.roster.clone());
@@ -105,16 +109,13 @@ impl Wiring {
     fn add_partition(
         &mut self,
         index: usize,
-        mut partition: Partition,
+        partition: Partition,
+        engine: Engine,
         channel: &Channel,
         mut inputs: Vec<Consumer>,
     ) -> Result<Line> {
-        partition.replica.warm();
-        partition.catch_up()?;
-        // The replay may have begun a run with a larger capacity.
-        partition.replica.warm();
         let Partition { number, journal, writer, replica } = partition;
-        let capacity = self.plan.config.capacity.for_run(&replica);
+        let capacity = engine.capacity();
         let bell = self.host.doorbell(Place::Matcher(index));
 
         let mut report_rings = Vec::new();
@@ -136,11 +137,12 @@ impl Wiring {
         self.host
             .place(Place::Feed(index), Publisher::new(channel, epoch.nanos(), messages)?.through(sender));
 
-        let shadow = Arc::new(Shadow::new(replica.clone()));
+        let history = History::follow(&journal, replica.position().sequence)?;
+        let shadow = Arc::new(Shadow::new(replica));
         let follower = Follower {
             shadow: shadow.clone(),
             journal: journal.clone(),
-            history: History::follow(&journal, replica.position().sequence)?,
+            history,
             feed: Service::new(channel, epoch.nanos()).with_context(no_feed)?,
             roster: self.roster.clone(),
         };
@@ -155,7 +157,7 @@ impl Wiring {
         let outlet = Outlet::new(number, report_rings, feed_ring, self.roster.clone());
         let gate = Gate::new(&journal, outlet, gauges.clone())?;
         let (commands, desk) = ring::channel(DESK_RING, &ring::Doorbell::silent(), &bell);
-        let mut matcher = Matcher::new(replica.into_engine(), writer, gate, inputs, desk);
+        let mut matcher = Matcher::new(engine, writer, gate, inputs, desk);
         matcher.begin(epoch, capacity)?;
         self.host.place(Place::Matcher(index), matcher);
         journal.watch(Progress::Committed, move || bell.ring());

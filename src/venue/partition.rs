@@ -3,9 +3,10 @@
 use std::path::Path;
 
 use anyhow::{Context, Result};
+use outcry_engine::Engine;
 use outcry_journal::{Housekeeping, Journal, Opened, Options, Writer};
 
-use super::{Directory, History, Replica, snapshots};
+use super::{Directory, History, Replica, config::CapacityConfig, snapshots};
 use crate::progress;
 
 /// A partition that nothing serves yet: a primary before its launch, or a standby.
@@ -30,7 +31,17 @@ impl Partition {
     pub fn open(directory: &Directory, number: u16, options: &Options) -> Result<(Self, Housekeeping)> {
         let (writer, housekeeping) = open_journal(&directory.journal(number), options)?;
         let journal = writer.journal().clone();
-        Ok((Self { number, replica: snapshots::restore(&journal), journal, writer }, housekeeping))
+        let replica = snapshots::restore(&journal).with_context(|| format!("partition {number}"))?;
+        Ok((Self { number, replica, journal, writer }, housekeeping))
+    }
+
+    /// Catches up, and gives the matcher's engine for the next run. The replica that stays is its shadow.
+    pub(super) fn double(mut self, capacity: &CapacityConfig) -> Result<(Self, Engine)> {
+        self.replica.warm();
+        self.catch_up()?;
+        let capacity = capacity.for_run(&self.replica);
+        let engine = self.replica.double(capacity);
+        Ok((self, engine))
     }
 
     /// Brings the replica to the end of the journal, committed or not.

@@ -28,6 +28,8 @@ pub struct Replica {
     position: Position,
     /// The capacity whose memory has been touched.
     warmed: Option<Capacity>,
+    /// The engine at the capacity of the run that the next record begins. No snapshot or reader sees it before.
+    resized: Option<Box<Engine>>,
     batch: Batch,
     computed: Vec<Event>,
 }
@@ -48,6 +50,7 @@ impl From<Engine> for Replica {
             rules: RULES_VERSION,
             position: Position::default(),
             warmed: None,
+            resized: None,
             batch: Batch::default(),
             computed: Vec::new(),
         }
@@ -97,6 +100,31 @@ impl Replica {
         if std::mem::replace(&mut self.warmed, capacity) != capacity {
             self.engine.warm();
         }
+    }
+
+    /// A warm engine for a run that begins with the next record. The replica can then follow that run with
+    /// no more memory than it has.
+    pub(super) fn double(&mut self, capacity: Capacity) -> Engine {
+        let mut copy = self.engine.clone();
+        if capacity == self.engine.capacity() {
+            self.warm();
+            self.warmed = None;
+            return std::mem::replace(&mut self.engine, copy);
+        }
+        let is_raised = self.position.sequence > 0;
+        if is_raised {
+            tracing::info!(
+                "raising the capacity to {capacity:?}; if memory runs out, lower it in venue.toml"
+            );
+        }
+        adopt(&mut copy, Terms { rules: RULES_VERSION, capacity }, self.position.sequence + 1);
+        let resized = self.resized.insert(copy.clone().into());
+        // The kernel may promise memory that it lacks, and a journal with a history must not depend on that.
+        if is_raised {
+            resized.warm();
+        }
+        copy.warm();
+        copy
     }
 
     /// The last record applied.
@@ -178,6 +206,9 @@ impl Replica {
         );
         if let Some(terms) = record.terms {
             self.rules = terms.rules;
+            if let Some(resized) = self.resized.take() {
+                self.engine = *resized;
+            }
             adopt(&mut self.engine, terms, sequence);
         }
         self.computed.clear();
@@ -207,9 +238,9 @@ fn report_difference(sequence: u64, bytes: &[u8], computed: &[Event]) -> Result<
 
 /// Sizes an engine for the run that starts with record `sequence`.
 pub(super) fn adopt(engine: &mut Engine, terms: Terms, sequence: u64) {
-    if sequence == 1 {
-        *engine = Engine::new(terms.capacity);
-    } else if engine.capacity() != terms.capacity {
-        engine.grow(terms.capacity);
+    match sequence {
+        _ if engine.capacity() == terms.capacity => {}
+        1 => *engine = Engine::new(terms.capacity),
+        _ => engine.grow(terms.capacity),
     }
 }

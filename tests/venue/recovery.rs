@@ -5,6 +5,7 @@ use std::{
     fs::{self, OpenOptions},
     os::unix::fs::FileExt,
     path::PathBuf,
+    process,
 };
 
 use outcry::venue::{Directory, Record, record};
@@ -18,7 +19,7 @@ use rustix::process::Signal;
 
 use crate::{
     briefs, next,
-    support::{PATIENCE, Site, gtc, limit},
+    support::{PATIENCE, Site, gtc, limit, run},
 };
 
 on_each_back_end! { kill_under_load_loses_nothing_acknowledged }
@@ -209,6 +210,35 @@ fn a_full_pool_refuses_orders_until_it_is_raised() {
     let server = site.serve();
     assert_eq!(briefs(&server.client("AAA").call(0, &gtc(3, future, Sell, 1, 100)).unwrap()), ["accepted 3"]);
     assert_eq!(site.verify()["orders"], 3);
+}
+
+#[test]
+fn a_capacity_that_does_not_fit_twice_is_not_journaled() {
+    let site = crashed();
+    let before = site.verify();
+    site.edit("venue.toml", "orders = 20000", "orders = 4400000");
+    let mut serve = process::Command::new("sh");
+    serve.args(["-c", r#"ulimit -c 0; ulimit -v 1536000; exec timeout 60 "$0" serve "$1""#]);
+    let outcome = run(serve.arg(env!("CARGO_BIN_EXE_outcry")).arg(site.path()).env("MALLOC_ARENA_MAX", "1"));
+    assert!(outcome.stderr.contains("memory allocation of"), "{outcome:?}");
+    assert_eq!(site.verify(), before);
+}
+
+#[test]
+fn a_start_engages_everywhere_a_kill_switch_that_is_engaged_anywhere() {
+    let site = Site::new(|setup| setup.partitions = 2);
+    let server = site.serve();
+    server.admin(
+        "kill AAA\nkill member=BBB partition=0\nkill CCC\nreinstate CCC partition=0\nkill DDD\nreinstate DDD",
+    );
+    server.kill();
+    site.edit("venue.toml", "partitions = 2", "partitions = 3");
+    let server = site.serve();
+    for partition in 0..3 {
+        let traders = server.admin(&format!("traders partition={partition}"));
+        let killed: Vec<_> = traders.iter().map(|trader| trader["killed"] == true).collect();
+        assert_eq!(killed, [true, true, true, false], "{traders:?}");
+    }
 }
 
 #[test]
