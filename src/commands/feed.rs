@@ -39,7 +39,7 @@ pub struct Args {
 }
 
 pub fn run(args: Args, json: bool) -> Result<()> {
-    let addresses = Addresses::read(&args.dir)?;
+    let addresses = Addresses::require(&args.dir)?;
     let mut watch = Watch::subscribe(&addresses, args.tcp)?;
     let find = |name: &String| {
         let found = watch.instruments().find(|(_, instrument)| instrument.name() == name);

@@ -86,7 +86,7 @@ fn drive(args: &Args, score: &mut Score) -> Result<()> {
             args.traders
         ))
     })?;
-    let addresses = Addresses::read(&args.dir)?;
+    let addresses = Addresses::require(&args.dir)?;
     let pits = pits(&addresses, &args.instruments)?;
     let interrupt = Interrupt::install()?;
     let mut crowd = Crowd::log_on(&addresses, &traders[first..], args.rate)?;

@@ -8,13 +8,14 @@ use std::{
     path::{Path, PathBuf},
 };
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result, anyhow, bail};
+use outcry_journal::replication::{Role, Status};
 use outcry_transport::feed::Channel;
 use serde::{Deserialize, Serialize};
 use tempfile::NamedTempFile;
 
 use super::config::MAX_PARTITIONS;
-use crate::exit::BadInput;
+use crate::{cluster, exit::BadInput};
 
 #[derive(Debug, Clone)]
 pub struct Directory(PathBuf);
@@ -136,6 +137,23 @@ impl Addresses {
             }
             _ => bail!("no venue is being served from {0}; start it with `outcry serve {0}`", dir.display()),
         }
+    }
+
+    /// Like [`read`](Self::read), but asks a node that runs there why it does not serve, so it is not for polling.
+    pub fn require(dir: &Path) -> Result<Self> {
+        Self::read(dir).map_err(|error| {
+            let Ok(Some(Status { node, role, primary, .. })) = cluster::status(dir) else { return error };
+            match (role, primary) {
+                (Role::Standby, Some(primary)) => {
+                    anyhow!("node {node} is a standby; run this on the primary, node {primary}")
+                }
+                (Role::Primary | Role::TakingOver, _) => anyhow!("node {node} is taking over; try again"),
+                _ => anyhow!(
+                    "node {node} is {role}, and serves nothing; see `outcry status {}`",
+                    dir.display()
+                ),
+            }
+        })
     }
 
     /// The addresses of the last run, if they can be read.

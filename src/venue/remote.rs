@@ -24,7 +24,7 @@ pub struct Remote {
 impl Remote {
     /// Without a `token`, it takes `$OUTCRY_TOKEN`, or else the one in the folder's credentials.
     pub fn connect(dir: &Path, token: Option<&str>) -> Result<Self> {
-        let address = Addresses::read(dir)?.console;
+        let address = Addresses::require(dir)?.console;
         let token = match token.map(str::to_owned).or_else(|| std::env::var("OUTCRY_TOKEN").ok()) {
             Some(token) => token,
             None => Credentials::read(dir).context("no --token or OUTCRY_TOKEN was given")?.operator_token,

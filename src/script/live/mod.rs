@@ -70,7 +70,7 @@ impl Live {
         };
         let dir = Path::new(venue);
         if dir.is_dir() || !venue.contains(':') {
-            let addresses = Addresses::read(dir)?;
+            let addresses = Addresses::require(dir)?;
             live.addresses = addresses.order_entry();
             addresses.feed.iter().for_each(|channel| live.add_partition(channel.partition, channel.recovery));
             let logins = Credentials::read(dir).map(|credentials| credentials.traders).unwrap_or_default();
