@@ -83,6 +83,11 @@ impl Market {
         Ok(changes)
     }
 
+    /// Where the file puts a product.
+    pub fn partition_of(&self, product: Name) -> Option<u16> {
+        self.products.iter().find(|spec| spec.name == product).map(|spec| spec.partition)
+    }
+
     /// Refuses a product that the file has moved away from the partition that holds it.
     pub fn stays_in(&self, partition: u16, engine: &Engine) -> Result<(), BadInput> {
         let has_moved =

@@ -1,9 +1,9 @@
 //! Market Services' lines on a live venue: the venue's end, and the operator's.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use anyhow::Context;
-use outcry_engine::Action;
+use outcry_engine::{Action, Engine, Event, Name};
 use serde_json::Value;
 
 use super::{
@@ -22,7 +22,7 @@ use crate::{
 /// Runs lines under an operator's name. Each event also has its `text`. A line that cannot be read
 /// ends the run, and the lines above it stand.
 pub fn admin(desk: &Desk, by: &str, may_act: bool, text: &str) -> anyhow::Result<Vec<Value>> {
-    let mut operator = Operator { desk, by, may_act, names: BTreeMap::new() };
+    let mut operator = Operator { desk, by, may_act, names: BTreeMap::new(), learnt: BTreeSet::new() };
     let mut answer = Vec::new();
     runner::run(
         &Text::decode("line", text.as_bytes())?,
@@ -45,6 +45,8 @@ struct Operator<'a> {
     by: &'a str,
     may_act: bool,
     names: BTreeMap<u16, Names>,
+    /// The partitions whose listings are in `names`.
+    learnt: BTreeSet<u16>,
 }
 
 impl Operator<'_> {
@@ -52,13 +54,41 @@ impl Operator<'_> {
         if !self.may_act {
             return Err(BadInput(format!("the operator {} may only look", self.by)).into());
         }
+        if let Action::DefineProduct { name, .. } = action {
+            self.refuse_twin(name, partition)?;
+        }
+        let names = self.names.entry(partition).or_default();
+        // The action may expire or delist what its events must name.
+        if self.learnt.insert(partition) {
+            self.desk.view(partition, |engine| learn_listings(names, engine));
+        }
         let events = self.desk.act(partition, self.by, action)?;
         if events.is_empty() {
             return Ok(vec![events::DONE.show()]);
         }
-        let names = self.names.entry(partition).or_default();
+        events.iter().for_each(|event| names.learn(event));
         Ok(self.desk.view(partition, |engine| events.iter().map(|event| names.show(event, engine)).collect()))
     }
+
+    /// A product is never removed, and no market file can name one that is in two partitions.
+    fn refuse_twin(&self, name: Name, partition: u16) -> Result<(), BadInput> {
+        let holds = |&it: &u16| self.desk.view(it, |engine| engine.product_named(name.as_str()).is_some());
+        if holds(&partition) {
+            return Ok(());
+        }
+        let home = self.desk.partitions().into_iter().find(holds);
+        match home.or_else(|| self.desk.market().partition_of(name)) {
+            Some(home) if home != partition => Err(BadInput(format!(
+                "{name} belongs to partition {home}; change it there, or choose another name"
+            ))),
+            _ => Ok(()),
+        }
+    }
+}
+
+fn learn_listings(names: &mut Names, engine: &Engine) {
+    let listings = engine.instruments().map(|instrument| instrument.listing()).chain(engine.flex_listings());
+    listings.for_each(|&listing| names.learn(&Event::Listed(listing)));
 }
 
 impl Host for Operator<'_> {

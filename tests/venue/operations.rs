@@ -1,6 +1,7 @@
 //! The console's port: who may use it, metrics, and changes to traders and operators on a live venue.
 
 use std::{
+    fs,
     io::{Read, Write},
     net::TcpStream,
 };
@@ -155,4 +156,20 @@ fn a_log_that_nobody_reads_stops_nothing() {
     let answer = server.client("AAA").call(0, &limit(1, future, Buy, 1, 100)).unwrap();
     assert_eq!(briefs(&answer), ["accepted 1"]);
     server.stop();
+}
+
+#[test]
+fn admin_names_an_instrument_that_its_own_command_delists() {
+    let site = Site::new(|_| {});
+    let server = site.serve();
+    server.open_future();
+    server.admin("list IDX-JUN product=IDX expiry=2099-06-19 reference=100");
+    server.instrument("IDX-JUN");
+    let script = site.path().join("spread.script");
+    fs::write(&script, "AAA strategy S code=E legs=+1:IDX-MAR,-1:IDX-JUN").unwrap();
+    site.run(&format!("run {} --connect DIR", script.display())).json();
+    let events = server.admin("delist IDX-JUN");
+    let mut named: Vec<_> = events.iter().filter_map(|event| event["instrument"].as_str()).collect();
+    named.sort();
+    assert_eq!(named, ["IDX-JUN", "IDX:E:9903-9906"], "{events:?}");
 }
