@@ -86,6 +86,10 @@ impl Desk {
         &self.0.plan.config
     }
 
+    pub(super) fn is_in_cluster(&self) -> bool {
+        self.0.plan.cluster.is_some()
+    }
+
     pub fn journal(&self, partition: u16) -> &Journal {
         &self.line(partition).journal
     }

@@ -57,7 +57,7 @@ impl Venue {
         let config = &plan.config;
         let market = if plan.cluster.is_some() {
             partitions[0].catch_up()?;
-            partitions[0].replica.market.inherit(&plan)?
+            partitions[0].replica.market.inherit(&plan).unwrap_or_else(|error| steward::do_without(&error))
         } else {
             plan.market()?
         };

@@ -10,7 +10,10 @@ use anyhow::{Context, Result};
 use outcry_engine::Event;
 
 use super::{Addresses, Desk, Login, enrol};
-use crate::market::{Agents, live};
+use crate::{
+    exit::BadInput,
+    market::{Agents, Market, live},
+};
 
 const PERIOD: Duration = Duration::from_secs(1);
 /// An agent whose commands are refused would offer them for ever.
@@ -26,15 +29,24 @@ pub(super) fn run(desk: &Desk, logins: &[Login], addresses: &Addresses, stop: &A
             }
             thread::park_timeout(Duration::from_millis(1));
         }
-        desk.view(partition, |engine| desk.market().stays_in(partition, engine))?;
+    }
+    let first = desk.partitions()[0];
+    let is_inherited =
+        desk.is_in_cluster() && desk.glance(first, |state| !state.replica.market_file().is_empty());
+    for partition in desk.partitions() {
+        match desk.view(partition, |engine| desk.market().stays_in(partition, engine)) {
+            Err(error) if is_inherited => tracing::warn!("{error}"),
+            // The agents would define the product a second time.
+            Err(error) if desk.is_in_cluster() => desk.set_market(do_without(&error.into()).into()),
+            outcome => outcome?,
+        }
     }
     let total = desk.config().partitions.0 as u16;
     let hire = |partition| (partition, Agents::new(desk.market(), partition, total));
     let mut agents: Vec<_> = desk.partitions().into_iter().map(hire).collect();
-    let prepared = live::record_at_start(desk)
-        .and_then(|()| enrol::at_start(desk, logins).context("cannot enrol the traders"));
-    match prepared.and_then(|()| run_agents(desk, &mut agents, MAX_ROUNDS).context("cannot list the market"))
-    {
+    let recorded = if is_inherited { Ok(()) } else { live::record_at_start(desk) };
+    let prepared = recorded.and_then(|()| enrol::at_start(desk, logins).context("cannot enrol the traders"));
+    match prepared.and_then(|()| list_market(desk, &mut agents)) {
         Err(_) if stop.load(Relaxed) => return Ok(()),
         outcome => outcome?,
     }
@@ -50,6 +62,25 @@ pub(super) fn run(desk: &Desk, logins: &[Login], addresses: &Addresses, stop: &A
         {
             tracing::warn!("the listing agent and the pricer could not act: {error:#}");
         }
+    }
+}
+
+/// A cluster's file can be changed only through a primary, so no fault of the file may stop a takeover.
+pub(super) fn do_without(fault: &anyhow::Error) -> Market {
+    tracing::warn!(
+        "{fault:#}; serving what is listed, with no new listings or fair values, until `outcry market apply` \
+         brings a file that suits"
+    );
+    Market::default()
+}
+
+fn list_market(desk: &Desk, agents: &mut [(u16, Agents)]) -> Result<()> {
+    match run_agents(desk, agents, MAX_ROUNDS) {
+        Err(error) if desk.is_in_cluster() && error.is::<BadInput>() => {
+            tracing::warn!("cannot list all of the market: {error:#}");
+            Ok(())
+        }
+        outcome => outcome.context("cannot list the market"),
     }
 }
 

@@ -14,6 +14,7 @@ mod by_hand;
 mod configuration;
 mod disks;
 mod fixtures;
+mod market;
 mod rig;
 mod snapshots;
 mod traffic;
