@@ -22,7 +22,9 @@ pub enum Error {
         "{path} has format version {version} (offset 8), which this release cannot read; use a newer one"
     )]
     UnknownVersion { path: PathBuf, version: u32 },
-    #[error("{path} does not hold entry {sequence}")]
+    #[error(
+        "{path} does not hold entry {sequence}; put its archive back, or restore it from a standby or a backup"
+    )]
     NoSuchEntry { path: PathBuf, sequence: u64 },
     #[error("{path} was taken after {position}, which is not in this journal")]
     StraySnapshot { path: PathBuf, position: Position },

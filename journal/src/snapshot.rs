@@ -99,13 +99,13 @@ impl Snapshots {
 
     /// Moves the segments that a start no longer reads into `archive/`, and gives their new paths. Readers
     /// still find them there. The two newest good snapshots of synced entries stay, with all that follows the older; earlier
-    /// ones move too.
+    /// ones move too. With fewer than two nothing moves, as the segments are the only fallback.
     pub fn archive(&self) -> Result<Vec<PathBuf>> {
         let disk = &*self.0;
         let synced = mark::require(disk)?.sequence;
         let good = self.newest_first().flatten().map(|snapshot| snapshot.position.sequence);
         // A loss of power could still take the entry that a later snapshot needs.
-        let Some(kept) = good.filter(|&sequence| sequence <= synced).take(2).last() else {
+        let Some(kept) = good.filter(|&sequence| sequence <= synced).nth(1) else {
             return Ok(Vec::new());
         };
         let start = Cursor::near(&Segments::new(self.0.clone()), synced, |start| start.sequence <= kept)?;

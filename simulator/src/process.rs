@@ -64,7 +64,7 @@ impl Process {
         let node = Node::new(settings, &*drive.folder("node"), writers)?;
         let witnesses = journals.iter().map(|it| it.read_after(it.written())).collect::<Result<_, _>>()?;
         let tape = Tape::restore(&journals[TAPE])?;
-        let shadow = snapshots::restore(&journals[0]);
+        let shadow = snapshots::restore(&journals[0])?;
         let history = History::follow(&journals[0], shadow.position().sequence)?;
         around.counts.add("starts from a snapshot", (shadow.position().sequence > 0).into());
         around.network.listen(host, Port::Replication);

@@ -28,7 +28,7 @@ pub(super) fn follow(
     warm: &Sender<Replica>,
     stop: &AtomicBool,
 ) -> Result<()> {
-    let mut replica = snapshots::restore(journal);
+    let mut replica = snapshots::restore(journal)?;
     let mut history = History::follow(journal, replica.position().sequence)?;
     while !stop.load(Relaxed) {
         let applied = replica.follow(&mut history, BATCH)?;

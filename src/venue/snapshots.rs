@@ -6,7 +6,7 @@ use std::{
     time::Duration,
 };
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 use outcry_journal::{Journal, Position, Snapshots};
 use tracing::{info, warn};
 
@@ -26,9 +26,23 @@ pub fn restorable(snapshots: &Snapshots) -> impl Iterator<Item = Replica> {
 }
 
 /// The newest state that can be read, which with no snapshot is that before the first record.
-pub fn restore(journal: &Journal) -> Replica {
-    let replica = restorable(&journal.snapshots()).next();
-    replica.inspect(|it| info!(record = it.position().sequence, "restored a snapshot")).unwrap_or_default()
+pub fn restore(journal: &Journal) -> Result<Replica> {
+    let Some(replica) = restorable(&journal.snapshots()).next() else {
+        return can_do_without(journal.start()?).map(|()| Replica::default());
+    };
+    info!(record = replica.position().sequence, "restored a snapshot");
+    Ok(replica)
+}
+
+/// Refuses a journal that has no good snapshot, unless its `start` is before the first record.
+pub(crate) fn can_do_without(start: Position) -> Result<()> {
+    ensure!(
+        start.sequence == 0,
+        "the journal begins after record {}, and has no good snapshot; put its archive back, or copy a snapshot \
+         from a standby or a backup",
+        start.sequence
+    );
+    Ok(())
 }
 
 /// Takes one partition's snapshots.

@@ -81,6 +81,7 @@ fn nothing_is_archived_for_a_snapshot_that_a_loss_of_power_could_orphan() {
     let mut opened = open(directory.path(), Policy::Mapped);
     append_all(&mut opened, &payloads(1, [100; 30]));
     opened.housekeeper.sync().unwrap();
+    opened.journal.snapshots().save(opened.writer.position(), b"state").unwrap();
     let unsynced = opened.writer.append(b"later").unwrap();
     opened.journal.snapshots().save(unsynced, b"state").unwrap();
     assert!(opened.journal.snapshots().archive().unwrap().is_empty());
@@ -89,10 +90,12 @@ fn nothing_is_archived_for_a_snapshot_that_a_loss_of_power_could_orphan() {
 }
 
 #[test]
-fn nothing_is_archived_without_a_snapshot() {
+fn nothing_is_archived_without_two_snapshots() {
     let directory = tempdir().unwrap();
     let mut opened = open(directory.path(), Policy::Synced);
     append_all(&mut opened, &payloads(1, [100; 9]));
     opened.housekeeper.sync().unwrap();
+    assert!(opened.journal.snapshots().archive().unwrap().is_empty());
+    opened.journal.snapshots().save(opened.writer.position(), b"state").unwrap();
     assert!(opened.journal.snapshots().archive().unwrap().is_empty());
 }

@@ -2,10 +2,10 @@
 
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result};
 use blake2::{Blake2s256, Digest};
 use outcry_engine::{Event, Part};
-use outcry_journal::Snapshots;
+use outcry_journal::{Reader, Snapshot, Snapshots};
 use serde_json::json;
 
 use crate::{
@@ -26,6 +26,7 @@ struct Totals {
     records: u64,
     orders: u64,
     trades: u64,
+    bad_snapshots: u64,
     digest: Blake2s256,
 }
 
@@ -34,18 +35,48 @@ pub fn run(args: Args, json: bool) -> Result<()> {
     for partition in super::partitions(&args.dir)? {
         verify(&args.dir, partition, &mut totals).with_context(|| format!("partition {partition}"))?;
     }
-    fix::verify(&Directory::at(&args.dir).fix_journal()).context("the FIX journal")?;
-    let Totals { records, orders, trades, digest } = totals;
+    verify_fix(&Directory::at(&args.dir).fix_journal(), &mut totals).context("the FIX journal")?;
+    let Totals { records, orders, trades, bad_snapshots, digest } = totals;
     let digest = hex(&digest.finalize());
     say(match json {
-        true => {
-            json!({ "records": records, "orders": orders, "trades": trades, "digest": digest }).to_string()
-        }
+        true => json!({
+            "records": records,
+            "orders": orders,
+            "trades": trades,
+            "bad_snapshots": bad_snapshots,
+            "digest": digest,
+        })
+        .to_string(),
         false => format!(
             "The journal is sound, and replays to the same events.\n  Records  {records}\n  Orders   {orders}\n  \
              Trades   {trades}\n  Digest   {digest}"
         ),
     })
+}
+
+/// Warns of each snapshot that a start would pass over, and says whether any is good.
+fn check_snapshots(folder: &Path, totals: &mut Totals, read: impl Fn(&Snapshot) -> Result<()>) -> bool {
+    let mut has_good = false;
+    for snapshot in Snapshots::in_folder(folder).newest_first() {
+        match snapshot.map_err(Into::into).and_then(|it| read(&it).context(it.path.display().to_string())) {
+            Ok(()) => has_good = true,
+            Err(error) => {
+                eprintln!("warning: a start would pass over a snapshot: {error:#}");
+                totals.bad_snapshots += 1;
+            }
+        }
+    }
+    has_good
+}
+
+fn verify_fix(folder: &Path, totals: &mut Totals) -> Result<()> {
+    fix::verify(folder)?;
+    match Reader::open_at_start(folder) {
+        Ok(reader) if !check_snapshots(folder, totals, |_| Ok(())) => {
+            snapshots::can_do_without(reader.position())
+        }
+        _ => Ok(()),
+    }
 }
 
 /// The empty state or else, if the journal begins later or under older rules, the oldest snapshot that will do.
@@ -60,17 +91,18 @@ fn first_state(dir: &Path, partition: u16) -> Result<Replica> {
         return Ok(Replica::default());
     }
     let folder = Snapshots::in_folder(&Directory::existing(dir)?.journal(partition));
-    let start = History::open_at_start(dir, partition)?.reader().position().sequence;
+    let start = History::open_at_start(dir, partition)?.reader().position();
     match snapshots::restorable(&folder).filter(leads_on).last() {
-        None if start > 0 => {
-            bail!("the journal begins after record {start}, and has no good snapshot; restore its archive")
-        }
-        replica => Ok(replica.unwrap_or_default()),
+        Some(replica) => Ok(replica),
+        None => snapshots::can_do_without(start).map(|()| Replica::default()),
     }
 }
 
 fn verify(dir: &Path, partition: u16, totals: &mut Totals) -> Result<()> {
-    let (mut history, mut replica) = (History::open_at_start(dir, partition)?, first_state(dir, partition)?);
+    let mut history = History::open_at_start(dir, partition)?;
+    let read = |snapshot: &Snapshot| Replica::from_bytes(snapshot.position, &snapshot.payload).map(drop);
+    check_snapshots(&Directory::at(dir).journal(partition), totals, read);
+    let mut replica = first_state(dir, partition)?;
     let first = replica.position().sequence;
     if first > 0 {
         eprintln!(

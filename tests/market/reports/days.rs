@@ -201,6 +201,8 @@ fn without_its_archive_a_report_keeps_names_and_claims_no_position() {
     snapshots.save(venue.opened.writer.position(), &Replica::from(venue.engine.clone()).to_bytes()).unwrap();
     venue.at("2027-01-05T10:00:00Z");
     venue.trade("AAA", "BBB", JAN, 2, "100");
+    venue.opened.housekeeper.sync().unwrap();
+    snapshots.save(venue.opened.writer.position(), &Replica::from(venue.engine.clone()).to_bytes()).unwrap();
     let moved = snapshots.archive().unwrap();
     let columns = "instrument bought position";
     assert_eq!(venue.report("positions --member AAA", columns), ["IDX-JAN27 2 102"]);
