@@ -70,7 +70,7 @@ impl Snapshots {
 
     /// Loads each snapshot in turn. One that is damaged, or is not of this journal's history, is an error,
     /// and the next may still serve.
-    pub fn newest_first(&self) -> impl Iterator<Item = Result<Snapshot>> {
+    pub fn newest_first(&self) -> impl DoubleEndedIterator<Item = Result<Snapshot>> {
         let (sequences, failure) = match disk::numbered(&*self.0, FOLDER, SUFFIX) {
             Ok(sequences) => (sequences, None),
             Err(error) => (Vec::new(), Some(Err(error))),

@@ -53,7 +53,18 @@ impl Office {
             });
             let read = self.store.progress().read.entry(partition).or_insert(now);
             *read = now.min(*read);
-            self.histories.push((partition, History::follow(self.desk.journal(partition), *read)?));
+            let history = History::follow_what_is_held(self.desk.journal(partition), *read)?;
+            let start = history.reader().position().sequence;
+            if start > *read {
+                tracing::warn!(
+                    partition,
+                    "the journal no longer holds records {} to {start}, so FIX sessions and drop copies get no \
+                     reports of them; reconcile from a copy that does",
+                    *read + 1
+                );
+                *read = start;
+            }
+            self.histories.push((partition, history));
         }
         Ok(())
     }

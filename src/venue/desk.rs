@@ -210,6 +210,7 @@ impl Office for Desk {
     }
 
     fn history(&self, partition: u16, after_sequence: u64) -> io::Result<Box<dyn session::History>> {
-        Ok(Box::new(History::follow(self.journal(partition), after_sequence).map_err(io::Error::other)?))
+        let history = History::follow_what_is_held(self.journal(partition), after_sequence);
+        Ok(Box::new(history.map_err(io::Error::other)?))
     }
 }

@@ -4,7 +4,7 @@ use std::{io, path::Path};
 
 use anyhow::Result;
 use outcry_engine::Event;
-use outcry_journal::{Journal, Reader};
+use outcry_journal::{Error, Journal, Reader};
 use outcry_transport::{session, wire};
 
 use super::{Directory, Record, record::Packed};
@@ -28,6 +28,16 @@ impl History {
 
     pub fn follow(journal: &Journal, after_sequence: u64) -> Result<Self> {
         Ok(journal.read_after(after_sequence)?.into())
+    }
+
+    /// Like [`follow`](Self::follow), but from the journal's start if that is later.
+    pub fn follow_what_is_held(journal: &Journal, after_sequence: u64) -> Result<Self> {
+        match journal.read_after(after_sequence) {
+            Err(Error::NoSuchEntry { .. }) => {
+                Self::follow(journal, after_sequence.max(journal.start()?.sequence))
+            }
+            reader => Ok(reader?.into()),
+        }
     }
 
     pub fn reader(&self) -> &Reader {

@@ -288,7 +288,7 @@
       <validValue name="Malformed" description="The bytes are not a frame of this schema, or the logon is unsound.">7</validValue>
       <validValue name="Silent" description="Nothing came for three heartbeat intervals.">8</validValue>
       <validValue name="SlowReader" description="The member left its reports unread.">9</validValue>
-      <validValue name="ResendFailed" description="The journal no longer has the reports asked for.">10</validValue>
+      <validValue name="ResendFailed" description="The journal could not be read for the reports asked for.">10</validValue>
       <validValue name="Evicted" description="The venue logged the trader out.">11</validValue>
       <validValue name="Shutdown" description="The venue is stopping.">12</validValue>
     </enum>
@@ -441,7 +441,7 @@
     <field name="trader" id="2" type="TraderId"/>
     <field name="password" id="3" type="Password"/>
     <group name="partitions" id="4" blockLength="14" dimensionType="groupSizeEncoding" description="The last report seen from each partition. Later ones are resent; from a partition not named, none are.">
-      <field name="record" id="5" type="Number" description="Its `record`, or 0 for the trader's whole history."/>
+      <field name="record" id="5" type="Number" description="Its `record`, or 0 for all of the trader's history that the journal holds."/>
       <field name="part" id="6" type="Count32" description="Its `part`."/>
       <field name="partition" id="7" type="Partition"/>
     </group>
@@ -483,6 +483,11 @@
 
   <sbe:message name="Throttled" id="55" blockLength="4" description="Requests are being delayed. None is lost. Sent at most once a second.">
     <field name="throttle" id="8" type="Count32" description="The trader's requests a second."/>
+  </sbe:message>
+
+  <sbe:message name="ResendIncomplete" id="56" blockLength="10" description="The journal begins after the last report seen, so any reports in between cannot be resent. All later ones follow.">
+    <field name="record" id="5" type="Number" description="The first record that the journal holds."/>
+    <field name="partition" id="7" type="Partition"/>
   </sbe:message>
 
   <sbe:message name="EnterOrder" id="100" blockLength="88" description="Enters an order. Answered by `OrderAccepted` or `Rejected`.">

@@ -287,7 +287,8 @@ fn start(journal: &Journal, end: Position) -> Result<Start> {
         Some(bound) => Ok(Start::Rewind(bound)),
         None => {
             let path = journal.0.segments.disk.path().into();
-            let snapshot = journal.snapshots().newest_first().flatten().next();
+            // The oldest leaves the standby the most history to resend to members.
+            let snapshot = journal.snapshots().newest_first().rev().flatten().next();
             snapshot.map(Start::Snapshot).ok_or(Error::NoSuchEntry { path, sequence: 1 })
         }
     }

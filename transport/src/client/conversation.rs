@@ -47,6 +47,7 @@ struct Partition {
     /// Whether a report has come on this connection.
     has_reported: bool,
     feed: Option<SocketAddrV4>,
+    missed_before: Option<u64>,
 }
 
 impl Conversation {
@@ -111,6 +112,18 @@ impl Conversation {
     /// Where a partition's feed has its TCP service.
     pub fn feed(&self, partition: u16) -> Option<SocketAddrV4> {
         self.partitions.get(&partition)?.feed
+    }
+
+    /// If a resend was incomplete: the record before which reports may have been missed.
+    pub fn missed_before(&self, partition: u16) -> Option<u64> {
+        self.partitions.get(&partition)?.missed_before
+    }
+
+    /// Whether a request that has had no answer will get none, as it was in what could not be resent.
+    pub(super) fn has_lost_answer(&self, partition: u16, number: u64) -> bool {
+        self.partitions.get(&partition).is_some_and(|state| {
+            state.missed_before.is_some() && state.unanswered.iter().all(|request| request.0 != number)
+        })
     }
 
     /// How many requests await their answers.
@@ -225,6 +238,9 @@ impl Conversation {
                 }
             }
             SessionReply::PartitionReady(ready) => self.ready(ready),
+            SessionReply::ResendIncomplete(held) => {
+                self.partitions.entry(held.partition).or_default().missed_before = Some(held.record);
+            }
             SessionReply::Disconnect(end) => {
                 return Err(Error::Disconnected { reason: end.reason, text: end.text.to_string() });
             }

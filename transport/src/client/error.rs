@@ -21,6 +21,9 @@ pub enum Error {
     /// The session goes on.
     #[error("the venue could not take a message: {}", .0.text)]
     Rejected(Box<MessageRejected>),
+    /// The session goes on.
+    #[error("the venue took the request, but no longer holds its answer; ask Market Services")]
+    AnswerLost,
     /// Nothing was sent, and a session goes on.
     #[error("{0}")]
     Invalid(String),
@@ -48,7 +51,7 @@ impl Error {
             Self::Disconnected { reason, .. } => {
                 matches!(reason, AlreadyLoggedOn | Busy | Shutdown | Silent | SlowReader)
             }
-            Self::Garbled(_) | Self::Rejected(_) | Self::Invalid(_) => false,
+            Self::Garbled(_) | Self::Rejected(_) | Self::AnswerLost | Self::Invalid(_) => false,
         }
     }
 }

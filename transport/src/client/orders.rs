@@ -101,6 +101,12 @@ impl Client {
         self.reconnections
     }
 
+    /// If the venue's journal began too late for a resend: the record before which reports may have been
+    /// missed. Check it after connecting, and after each [reconnection](Self::reconnections).
+    pub fn missed_before(&self, partition: u16) -> Option<u64> {
+        self.conversation.missed_before(partition)
+    }
+
     /// How many requests await their answers.
     pub fn unanswered(&self) -> usize {
         self.conversation.unanswered()
@@ -164,6 +170,9 @@ impl Client {
             searched = reports.len();
             if let Some(error) = self.failure.take() {
                 return Err(error);
+            }
+            if self.conversation.has_lost_answer(partition, number) {
+                return Err(Error::AnswerLost);
             }
             self.failure = self.turn(self.login.heartbeat).err();
         }

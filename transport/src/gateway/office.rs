@@ -28,7 +28,7 @@ pub trait Office: Send + Sync {
     /// Whether the trader exists and this is its password.
     fn check_password(&self, trader: TraderId, password: &str) -> bool;
 
-    /// A partition's committed records after this sequence number.
+    /// A partition's committed records after this sequence number, or from its first if that is later.
     fn history(&self, partition: u16, after_sequence: u64) -> io::Result<Box<dyn History>>;
 }
 

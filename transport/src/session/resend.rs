@@ -4,7 +4,7 @@ use std::{collections::VecDeque, io};
 
 use outcry_engine::TraderId;
 
-use crate::wire::{Message, Record, Report, ReportNumber};
+use crate::wire::{Message, Record, Report, ReportNumber, ResendIncomplete};
 
 /// The most reports in a piece, and the most records read for one, so that a long gap takes turns with others.
 const REPORTS: usize = 512;
@@ -51,7 +51,8 @@ struct Place {
 }
 
 impl Resender {
-    /// The first piece of `gap`. `open` gives the records after a sequence number.
+    /// The first piece of `gap`. `open` gives the records after a sequence number. If they begin later,
+    /// the piece says so first.
     pub fn fetch(
         &mut self,
         gap: Gap,
@@ -66,12 +67,16 @@ impl Resender {
                 Place { history: open(read)?, trader, reached: after, read, found: VecDeque::new() }
             }
         };
+        let mut frames = Vec::new();
         for _ in 0..RECORDS {
             if place.read >= through || place.found.len() >= REPORTS {
                 break;
             }
             let Place { history, read, found, .. } = &mut place;
             let has_more = history.next(&mut |record| {
+                if record.sequence > *read + 1 {
+                    ResendIncomplete { record: record.sequence, partition }.append_to(&mut frames);
+                }
                 *read = record.sequence;
                 record.reports(partition, |to, report| {
                     if to == trader && report.header().number() > after {
@@ -83,7 +88,6 @@ impl Resender {
                 return Err(io::Error::other(format!("the journal ends before record {through}")));
             }
         }
-        let mut frames = Vec::new();
         for report in place.found.drain(..REPORTS.min(place.found.len())) {
             report.append_to(&mut frames);
             place.reached = report.header().number();
