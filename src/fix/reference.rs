@@ -4,17 +4,13 @@ use std::collections::{BTreeMap, HashMap};
 
 use outcry_engine::{
     Action, Command, Engine, Event, InstrumentId, Listing, MemberId, Name, ProductId, Rights, TraderId,
-    TraderTerms,
-    wholesale::{self, CrossId},
+    TraderTerms, wholesale,
 };
 
-use super::recent::Recent;
 use crate::venue::Record;
 
 /// What FIX puts in Symbol when there is none.
 pub const NO_SYMBOL: &str = "[N/A]";
-/// How many Requests for Cross are known without asking an engine.
-const MAX_CROSSES: usize = 32_000;
 
 pub fn is_drop_copy(terms: &TraderTerms) -> bool {
     terms.rights == Rights::DROP_COPY
@@ -29,12 +25,12 @@ pub struct Reference {
     copies: BTreeMap<TraderId, MemberId>,
     members: HashMap<TraderId, MemberId>,
     clearers: HashMap<MemberId, Option<MemberId>>,
-    crosses: Recent<(u16, CrossId), InstrumentId, MAX_CROSSES>,
 }
 
 impl Reference {
     pub fn load(&mut self, partition: u16, engine: &Engine) {
         engine.instruments().for_each(|instrument| self.list(partition, instrument.listing()));
+        self.symbols.extend(engine.flex_listings().map(|flex| ((partition, flex.instrument), flex.name)));
         self.products.extend(engine.products().map(|product| (product.name(), (partition, product.id()))));
         engine.traders().for_each(|trader| self.enrol(trader.id(), trader.terms()));
         self.clearers.extend(engine.members().map(|member| (member.id(), member.terms().clearer)));
@@ -66,9 +62,6 @@ impl Reference {
             // A Flex contract has no book, and its name stays with its parties until it is published.
             Event::Wholesale(wholesale::Event::FlexContract { listing, .. }) => {
                 self.symbols.insert((partition, listing.instrument), listing.name);
-            }
-            Event::Wholesale(wholesale::Event::CrossAnnounced { cross, instrument, .. }) => {
-                self.crosses.insert((partition, *cross), *instrument);
             }
             // Its symbol stays, for the invalidation of a last trade.
             Event::Delisted { instrument } => self.unname((partition, *instrument)),
@@ -108,18 +101,6 @@ impl Reference {
 
     pub fn symbol(&self, partition: u16, instrument: InstrumentId) -> &str {
         self.symbols.get(&(partition, instrument)).map_or(NO_SYMBOL, Name::as_str)
-    }
-
-    pub fn cross(&self, partition: u16, cross: CrossId) -> Option<InstrumentId> {
-        self.crosses.get(&(partition, cross)).copied()
-    }
-
-    /// Learns the running crosses whose records came before the first that was read, or are yet to be read.
-    pub fn load_crosses(&mut self, partition: u16, engine: &Engine) {
-        let mut events = Vec::new();
-        engine.describe(&mut events);
-        events.retain(|event| matches!(event, Event::Wholesale(wholesale::Event::CrossAnnounced { .. })));
-        events.iter().for_each(|event| self.follow_listings(partition, event));
     }
 
     pub fn member(&self, trader: TraderId) -> Option<MemberId> {

@@ -78,7 +78,7 @@ impl Job<'_> {
         }
     }
 
-    /// A month that is listed keeps its last day, whatever the rules now say.
+    /// A month that is listed keeps its last day, and one that has expired stays so, whatever the rules now say.
     fn expiries(&self) -> Vec<Expiry> {
         let mut expiries = self.spec.expiries(self.day);
         let mut firsts: Vec<_> = self.listed().collect();
@@ -88,7 +88,9 @@ impl Job<'_> {
             let twin = firsts.iter().find(|listed| listed.name().as_str().starts_with(&stem));
             expiry.last_day = twin.and_then(|twin| twin.expiry()).unwrap_or(expiry.last_day);
         }
-        expiries.retain(|expiry| expiry.last_day >= self.day);
+        let has_expired =
+            |stem: String| self.product.expired().iter().any(|name| name.as_str().starts_with(&stem));
+        expiries.retain(|expiry| expiry.last_day >= self.day && !has_expired(self.stem(expiry)));
         expiries
     }
 

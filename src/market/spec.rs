@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use jiff::{civil, tz::TimeZone};
-use outcry_engine::{Date, Exercise, Kind, Name, Price, Ratio, Setting, TimeOfDay, Timestamp};
+use outcry_engine::{Date, Exercise, Kind, Name, Price, Product, Ratio, Setting, Step, TimeOfDay, Timestamp};
 
 use super::{
     calendar::{Calendar, civil_date, engine_date},
@@ -88,21 +88,35 @@ impl Spec {
             .cycle
             .iter()
             .flat_map(|(cycle, rule)| cycle.expiries(rule, &self.calendar, civil_date(first_day)));
-        let mut all: Vec<_> =
-            cycle.chain(self.fixed.iter().filter(|e| e.last_day >= first_day).cloned()).collect();
+        // A date on which the market is shut gives way to the business day before.
+        let fixed = self.fixed.iter().map(|expiry| {
+            let open = self.calendar.open_days(civil_date(expiry.last_day), -1).next().and_then(engine_date);
+            let last_day = open.filter(|_| self.stops_at.is_some()).unwrap_or(expiry.last_day);
+            Expiry { last_day, ..expiry.clone() }
+        });
+        let mut all: Vec<_> = cycle.chain(fixed.filter(|expiry| expiry.last_day >= first_day)).collect();
         all.sort_by_key(|expiry| expiry.last_day);
         all.dedup_by_key(|expiry| expiry.last_day);
         all
     }
 
     /// When a contract with this last day stops trading.
-    pub fn stop(&self, last_day: Date) -> Timestamp {
+    fn stop(&self, last_day: Date) -> Timestamp {
         let seconds = self.stops_at.map_or(86_400, TimeOfDay::seconds);
         let local =
             civil::DateTime::from(civil_date(last_day)).saturating_add(Duration::from_secs(seconds.into()));
         let instant =
             self.zone.to_timestamp(local).ok().and_then(|time| time.as_nanosecond().try_into().ok());
         instant.map_or(Timestamp::MAX, Timestamp::from_nanos)
+    }
+
+    /// The same, on a day whose close Market Services may have moved. An expiry time of its own is never put off.
+    pub fn stop_in(&self, product: &Product, last_day: Date) -> Timestamp {
+        let usual = self.stop(last_day);
+        let has_own_time =
+            || product.settings().iter().any(|it| matches!(it, Setting::Hours(Step::Expiry, _)));
+        let moved = product.moved_close().filter(|_| product.day() == last_day);
+        moved.map_or(usual, |close| if has_own_time() { close.min(usual) } else { close })
     }
 
     /// The earliest last day that a contract could have and still trade.

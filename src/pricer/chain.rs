@@ -57,7 +57,7 @@ impl<'a> Chain<'a> {
             american: pricing.exercise == Exercise::American,
             underlying: number(underlying),
             strike: 0.0,
-            years: spec.stop(last_day).since(now).as_secs_f64() / SECONDS_A_YEAR,
+            years: spec.stop_in(product, last_day).since(now).as_secs_f64() / SECONDS_A_YEAR,
             rate: fraction(pricing.interest_rate),
             carry: if is_future { 0.0 } else { fraction(pricing.carry_rate) },
         };

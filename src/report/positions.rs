@@ -75,7 +75,7 @@ impl Report for Positions {
             Event::Listed(listing) if is_by_then(listing.instrument) => {
                 self.held
                     .entry(listing.instrument)
-                    .and_modify(|held| held.subject = ledger.subject(listing.instrument));
+                    .and_modify(|held| held.restate(ledger.subject(listing.instrument)));
             }
             // A venue that was down on a last day delists later, while its own day is still an earlier one.
             Event::Delisted { instrument }
@@ -155,6 +155,21 @@ impl Positions {
         let instrument = twin.unwrap_or(instrument);
         let first = || Holders { subject: ledger.subject(instrument), holdings: BTreeMap::new() };
         self.held.entry(instrument).or_insert_with(first).holdings.entry(owner).or_default()
+    }
+}
+
+impl Holders {
+    /// After a corporate action, cost × multiplier is still the cash.
+    fn restate(&mut self, subject: Subject) {
+        let size = |subject: Subject| subject.listing.map(|listing| i128::from(listing.multiplier.units()));
+        if let Some((old, new)) =
+            size(self.subject).zip(size(subject)).filter(|(old, new)| old != new && *new > 0)
+        {
+            for Holding { cost, .. } in self.holdings.values_mut() {
+                *cost = cost.checked_mul(old).map_or((*cost / new).saturating_mul(old), |cash| cash / new);
+            }
+        }
+        self.subject = subject;
     }
 }
 

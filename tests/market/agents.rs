@@ -41,6 +41,50 @@ fn a_month_is_replaced_as_it_expires_at_the_price_of_the_day() {
 }
 
 #[test]
+fn a_month_that_has_expired_is_not_listed_again() {
+    play(
+        SMALL,
+        "at 2027-01-15 12:00
+         reschedule IDX close 14:00
+         at 14:30
+         > delisted IDX-JAN27
+         market market.toml
+         > no listed IDX-JAN27",
+    );
+}
+
+#[test]
+fn a_last_day_on_a_holiday_gives_way_to_the_day_before() {
+    play(
+        &edited("reference = 100", "reference = 100\nexpiries = \"2027-03-26\""),
+        "at 2027-03-25 12:00
+         instruments IDX
+         > listed IDX-26MAR27 expiry=2027-03-25
+         at 2027-03-29 10:00
+         > delisted IDX-26MAR27
+         > no listed IDX-26MAR27
+         # The engine lets no such month trade, whoever lists it.
+         at 2027-04-02 18:00
+         list LATE product=IDX expiry=2027-04-03 reference=100
+         at 2027-04-05 10:00
+         > delisted LATE",
+    );
+}
+
+#[test]
+fn an_option_keeps_its_time_value_until_a_delayed_close() {
+    play(
+        SMALL,
+        "at 2027-01-15 12:00
+         reschedule IDX close 19:00
+         reschedule OPT close 19:00
+         at 17:31
+         status OPT-JAN27-C100
+         > status OPT-JAN27-C100 fair=0.1",
+    );
+}
+
+#[test]
 fn a_month_listed_during_the_day_does_not_count_the_days_move_twice() {
     play(
         &edited("months = \"2 monthly\"", "months = \"3 monthly\"\nexpiry-time = \"16:00\""),

@@ -138,3 +138,18 @@ fn products_go_to_their_partitions() {
     server.stop();
     site.run("serve DIR").assert_fails(2, "market.toml:2: ACME trades in partition 1");
 }
+
+#[test]
+fn the_chain_shows_an_adjusted_series_beside_a_new_one_of_its_strike() {
+    let (site, server) = serve();
+    let file = draft(&site, "new.toml", &(MARKET.to_owned() + OPTIONS));
+    site.run(&format!("market apply DIR {file} --yes")).json();
+    server.admin("adjust ACME ratio=0.5");
+    let rows = eventually("a standard series is listed", || {
+        let chain = server.remote().get("/api/chain?product=OPT").unwrap();
+        let chain: serde_json::Value = serde_json::from_str(&chain).unwrap();
+        let row = |row: &serde_json::Value| json!([row["strike"], row["size"]]);
+        Some(chain["strikes"].as_array()?.iter().map(row).collect::<Vec<_>>()).filter(|rows| rows.len() > 1)
+    });
+    assert_eq!(rows, [json!(["10", null]), json!(["10", "2"])]);
+}

@@ -2,13 +2,18 @@
 
 use crate::{CancelReason, Date, Engine, Event, Instrument, Lifetime, Phase, Product, ProductId, Statistics};
 
+/// Enough for daily expiries, for as long as a change of rule could put a month's last day off.
+const EXPIRIES_KEPT: usize = 64;
+
 impl Engine {
     /// Does nothing if a day is under way.
     pub(super) fn start_day(&mut self, id: ProductId, date: Date) {
-        let product = &self.reference[id];
-        if product.day.under_way {
+        if self.reference[id].day.under_way {
             return;
         }
+        // What was listed since the last close, with a last day on which the market was shut.
+        self.expire(id, date);
+        let product = &self.reference[id];
         let (blue, settled) = (self.busiest_month(product), product.day.settled);
         let day = &mut self.reference[id].day;
         (day.date, day.under_way, day.settled) = (date, true, false);
@@ -82,6 +87,14 @@ impl Engine {
         let expires = move |market: &Instrument| {
             market.is_outright() && market.product() == id && market.expiry < Some(date)
         };
+        let outrights = self.reference[id].outrights.iter().map(|&id| &self.reference[id]);
+        let mut due: Vec<_> =
+            outrights.take_while(|month| month.expiry.is_some() && expires(month)).collect();
+        due.dedup_by_key(|month| month.expiry);
+        let names: Vec<_> = due.into_iter().map(Instrument::name).collect();
+        let expired = &mut self.reference[id].expired;
+        expired.extend(names);
+        expired.drain(..expired.len().saturating_sub(EXPIRIES_KEPT));
         self.settle_early(id, expires);
         self.delist(id, CancelReason::Expiry, expires);
     }

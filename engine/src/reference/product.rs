@@ -26,6 +26,8 @@ pub struct Product {
     pub(crate) derived: Vec<InstrumentId>,
     pub(crate) blue: Option<InstrumentId>,
     pub(crate) last_trade: Option<Timestamp>,
+    /// One name from each of its latest expiries, oldest first.
+    pub(crate) expired: Vec<Name>,
     /// Of its last settlement.
     pub(crate) evidence: Vec<crate::settlement::Evidence>,
 }
@@ -45,6 +47,7 @@ impl Product {
             outrights: Vec::new(),
             derived: Vec::new(),
             blue: None,
+            expired: Vec::new(),
             evidence: Vec::new(),
             last_trade: None,
         }
@@ -94,6 +97,18 @@ impl Product {
 
     pub fn next_step(&self) -> Option<(Step, Timestamp)> {
         self.day.next_step(&self.terms.timetable)
+    }
+
+    /// When its day will close, if Market Services have moved that.
+    #[doc(hidden)]
+    pub fn moved_close(&self) -> Option<Timestamp> {
+        self.day.moved_close
+    }
+
+    /// The name of one month or series from each of its latest expiries, so that none is listed twice.
+    #[doc(hidden)]
+    pub fn expired(&self) -> &[Name] {
+        &self.expired
     }
 
     /// Its months or series, by expiry. A stock or an index has just itself.

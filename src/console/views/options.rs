@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use outcry_engine::{Contract, Date, Engine, Instrument, Price, Product, Right};
+use outcry_engine::{Contract, Date, Engine, Instrument, Price, Product, Ratio, Right};
 use serde_json::{Value, json};
 
 use super::{Answer, Choices, Console, MAX_ROWS, Prices, decimals, market::quote};
@@ -13,21 +13,24 @@ pub(super) fn chain(console: &Console, choices: &Choices) -> Answer {
         let expiries: BTreeSet<_> = series.clone().filter_map(Instrument::expiry).collect();
         let chosen =
             choices.expiry.parse().ok().filter(|date| expiries.contains(date)).or(expiries.first().copied());
-        let mut strikes = BTreeMap::<Price, [Option<&Instrument>; 2]>::new();
+        // After a corporate action, series of two sizes may share a strike.
+        let mut strikes = BTreeMap::<(Price, Ratio), [Option<&Instrument>; 2]>::new();
         for instrument in series {
             if let Contract::Option { expiry, right, strike } = instrument.contract()
                 && Some(expiry) == chosen
             {
-                strikes.entry(strike).or_default()[usize::from(right == Right::Put)] = Some(instrument);
+                strikes.entry((strike, instrument.listing().multiplier)).or_default()
+                    [usize::from(right == Right::Put)] = Some(instrument);
             }
         }
         let underlying = chosen.and_then(|expiry| underlying(engine, product, expiry));
-        let below = underlying.map_or(0, |(_, price)| strikes.range(..price).count());
+        let below = underlying.map_or(0, |(_, price)| strikes.range(..(price, Ratio::ZERO)).count());
         let first = below.saturating_sub(MAX_ROWS / 2).min(strikes.len().saturating_sub(MAX_ROWS));
-        let prices = Prices(strikes.keys().copied().map(decimals).max().unwrap_or(0));
-        let row = |(&strike, sides): (&Price, &[Option<&Instrument>; 2])| {
+        let prices = Prices(strikes.keys().map(|key| decimals(key.0)).max().unwrap_or(0));
+        let row = |(&(strike, size), sides): (&(Price, Ratio), &[Option<&Instrument>; 2])| {
             let [call, put] = sides.map(|series| series.map(|series| priced(engine, series)));
-            json!({ "strike": prices.show(strike), "call": call, "put": put })
+            let size = Some(size).filter(|&size| size != product.terms().multiplier);
+            json!({ "strike": prices.show(strike), "size": size, "call": call, "put": put })
         };
         json!({
             "expiries": expiries,

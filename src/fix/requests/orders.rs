@@ -36,11 +36,8 @@ impl Office {
     }
 
     /// A response trades in the instrument of its cross, so it must name that one.
-    fn check_cross(&mut self, partition: u16, cross: CrossId, named: InstrumentId) -> Result<(), Problem> {
-        if self.reference.cross(partition, cross).is_none() {
-            self.desk.view(partition, |engine| self.reference.load_crosses(partition, engine));
-        }
-        let instrument = self.reference.cross(partition, cross);
+    fn check_cross(&self, partition: u16, cross: CrossId, named: InstrumentId) -> Result<(), Problem> {
+        let instrument = self.desk.view(partition, |engine| engine.instrument_of_cross(cross));
         let instrument = instrument.ok_or(Reject::from(wholesale::Refusal::UnknownCross))?;
         if instrument != named {
             let symbol = self.reference.symbol(partition, instrument);

@@ -259,3 +259,12 @@ fn a_refused_response_has_what_it_asked_for() {
     let rows = venue.report("orders --member BBB", "event instrument side open_qty price");
     assert_eq!(rows, ["rejected IDX-JAN27 buy 10 100.1"]);
 }
+
+#[test]
+fn a_corporate_action_leaves_the_cash_of_the_days_trades() {
+    let mut venue = recorder();
+    venue.trade("AAA", "BBB", JAN, 2, "101");
+    let product = venue.engine.product_named("IDX").unwrap().id();
+    venue.act(Action::Adjust { product, ratio: "0.5".parse().unwrap(), pull_orders: false });
+    assert_eq!(venue.report("positions --member AAA", "cost multiplier"), ["101 20"]);
+}

@@ -48,6 +48,12 @@ impl Running {
 }
 
 impl Engine {
+    /// The instrument of a request that is running.
+    #[doc(hidden)]
+    pub fn instrument_of_cross(&self, cross: CrossId) -> Option<InstrumentId> {
+        self.wholesale.crosses.get(&cross).map(|running| running.sides[0].order.instrument)
+    }
+
     pub(in crate::wholesale) fn request_cross(
         &mut self,
         trader: TraderId,

@@ -47,7 +47,7 @@ function strikes(product, { strikes: rows, underlying }) {
     return (right === "call" ? [...outer, ...market] : [...market, ...outer.reverse()]).map(column);
   };
   const money = rows.findIndex(isAbove);
-  return table([...side("call"), ["Strike", (row) => row.strike, "centre strike"], ...side("put")], rows, {
+  return table([...side("call"), ["Strike", (row) => (row.size ? `${row.strike} ×${row.size}` : row.strike), "centre strike"], ...side("put")], rows, {
     kind: "chain steady",
     empty: "No series are listed.",
     classOf: (_, index) => index === money && "money",

@@ -26,7 +26,7 @@ export async function draw({ filter }) {
     ["Stage", stage],
     ["Based on", (row) => words(row.settlement?.basis), "dim"],
     ["For", (row) => row.settlement?.day, "dim"],
-    ["", (row) => row.settlement && row.settlement.stage !== "final" && actionButton("Amend", actions.amendSettlement(row)), "number"],
+    ["", (row) => row.settlement && actionButton("Amend", actions.amendSettlement(row)), "number"],
   ];
   const toolbar = h(
     "div.toolbar",
