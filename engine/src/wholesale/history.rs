@@ -202,11 +202,6 @@ impl History {
         (if is_deferred(id) { FIRST_DEFERRED } else { 1 }..self.0[ledger_of(id)].first).contains(&id.0)
     }
 
-    /// Whether every trade on the book since `mark` is still here.
-    pub fn reaches(&self, mark: Mark) -> bool {
-        self.0[0].first <= mark.0[0].max(1)
-    }
-
     pub fn get(&self, id: TradeId) -> Option<&Record> {
         let ledger = &self.0[ledger_of(id)];
         ledger.records.get(usize::try_from(id.0.checked_sub(ledger.first)?).ok()?)

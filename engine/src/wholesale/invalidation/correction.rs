@@ -115,15 +115,20 @@ impl Engine {
         for (id, record) in start.into_iter().flat_map(|start| self.wholesale.history.since(start)) {
             if let Some((began, statistics)) = again.get_mut(&record.instrument)
                 && began.precedes(id)
-                && record.sets_prices()
+                && record.kind.is_on_book()
+                && !record.lots.is_zero()
             {
-                statistics.print(record.price, record.time);
+                statistics.trades += 1;
+                if record.sets_prices() {
+                    statistics.print(record.price, record.time);
+                }
             }
         }
 
-        for (id, (began, found)) in again {
-            let complete = self.wholesale.history.reaches(began);
+        for (id, (_, found)) in again {
             let instrument = &mut self.reference[id];
+            // Otherwise the day's first trades have left the history, and may have opened it.
+            let complete = found.trades == instrument.statistics.trades;
             let Statistics { open, high, low, last, last_time, .. } = &mut instrument.statistics;
             if is_lost(id, *last) {
                 (*last, *last_time, instrument.spread) = (found.last, found.last_time, None);
