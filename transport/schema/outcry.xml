@@ -963,7 +963,7 @@
     <field name="future" id="120" type="OptionalInstrumentId" description="Of an EFP book: its future."/>
     <field name="tick" id="116" type="Price" description="The least price step."/>
     <field name="multiplier" id="121" type="Ratio" description="What one lot gains for a price move of 1, in units of 10^-8."/>
-    <field name="reference" id="71" type="Price" description="The previous settlement price, or the first fair value."/>
+    <field name="reference" id="71" type="Price" description="The previous settlement price, or the first fair value, as of this message. A new day does not send it again."/>
     <field name="flex" id="122" type="Boolean" description="It trades only off the book."/>
   </sbe:message>
 
@@ -1048,7 +1048,7 @@
     <field name="price" id="21" type="Price"/>
   </sbe:message>
 
-  <sbe:message name="ProductAdjusted" id="329" blockLength="18" description="A corporate action. Each instrument is listed again with its new terms.">
+  <sbe:message name="ProductAdjusted" id="329" blockLength="18" description="A corporate action. Each instrument is listed again with its new terms. Multiply its last settlement price by the ratio.">
     <field name="time" id="107" type="Timestamp" description="When it happened, in nanoseconds since 1970."/>
     <field name="product" id="38" type="ProductId"/>
     <field name="ratio" id="54" type="Ratio" description="What strikes are multiplied by and sizes divided by, in units of 10^-8."/>

@@ -1,7 +1,7 @@
 //! Firing what has come due, each at its own time, however late the command that brings it.
 
 use super::Timetable;
-use crate::{CancelReason, Date, Engine, Lifetime, Phase, Product, ProductId, Step, TimeOfDay, Timestamp};
+use crate::{Date, Engine, Phase, Product, ProductId, Step, TimeOfDay, Timestamp};
 
 /// Ties between timers go in this order.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -93,14 +93,7 @@ impl Engine {
                 self.close_day(id, phase);
             }
             Step::SessionEnd => self.schedule(id, phase),
-            Step::EveningClose => {
-                self.schedule(id, phase);
-                for market in self.reference[id].markets() {
-                    self.cancel_in_book(market, CancelReason::Close, |_, view| {
-                        view.lifetime == Lifetime::Session
-                    });
-                }
-            }
+            Step::EveningClose => self.close_session(id, phase),
         }
     }
 
@@ -133,12 +126,12 @@ impl Engine {
         (day.moved_close, day.moved_settlement) = (None, None);
         // A step that was brought forward is not taken again at its usual time.
         let next = timetable.first_after(now);
-        let is_ahead = has_same_steps
-            && old.is_some_and(|old| old.first_after(now) == next)
-            && day.next.is_some_and(|(date, _)| timetable.is_trading_day(date));
-        if !is_ahead {
-            day.next = next;
-        }
+        let is_same_day = has_same_steps && old.is_some_and(|old| old.first_after(now) == next);
+        day.next = match day.next.zip(next).filter(|_| is_same_day) {
+            Some((taken_to, usual)) if taken_to.0 == usual.0 => Some(taken_to),
+            Some((_, usual)) => timetable.steps.first().map(|first| (timetable.day_after(usual.0), first.0)),
+            None => next,
+        };
         day.midnight = timetable.is_empty().then(|| midnight_after(timetable, date));
         if old.is_none() || timetable.is_empty() {
             day.date = date;

@@ -29,6 +29,7 @@ impl Engine {
         let day = &mut self.reference[id].day;
         (day.suspension, day.call_ends) = (Some(cause), None);
         self.refresh_phase(id);
+        self.refresh_markets(self.efp_books_of(id));
         Ok(())
     }
 
@@ -42,6 +43,7 @@ impl Engine {
             self.emit(Event::Rescheduled { product: id, step: Step::Open, at });
         }
         self.refresh_phase(id);
+        self.refresh_markets(self.efp_books_of(id));
         Ok(())
     }
 

@@ -37,6 +37,15 @@ pub(crate) struct Day {
 }
 
 impl Day {
+    /// The steps that Market Services have moved, and that are still to come.
+    pub fn moved(&self) -> impl Iterator<Item = (Step, Timestamp)> {
+        let times = [self.call_ends, self.moved_settlement, self.moved_close];
+        [Step::Open, Step::Settlement, Step::Close]
+            .into_iter()
+            .zip(times)
+            .filter_map(|(step, at)| Some((step, at?)))
+    }
+
     pub fn next_step(&self, timetable: &Timetable) -> Option<(Step, Timestamp)> {
         let (date, step) = self.next?;
         let usual = timetable.when(date, step)?;

@@ -70,7 +70,11 @@ impl Engine {
             return;
         }
         self.emit(Event::Phase { product: id, phase });
-        let mut opening = self.reference[id].markets();
+        self.refresh_markets(self.reference[id].markets());
+        self.on_phase(id);
+    }
+
+    pub(super) fn refresh_markets(&mut self, mut opening: Vec<InstrumentId>) {
         opening.retain(|&market| {
             let phase = self.phase_due(market);
             let before = std::mem::replace(&mut self.reference[market].phase, phase);
@@ -78,13 +82,13 @@ impl Engine {
             phase.is_continuous() && !before.is_continuous() && !self.reference[market].book.is_empty()
         });
         self.open_markets(&opening);
-        self.on_phase(id);
     }
 
-    /// A strategy halts and closes with any of its legs.
+    /// A strategy halts and closes with any of its legs, and an EFP book halts with any of its stocks.
     pub(crate) fn phase_due(&self, id: InstrumentId) -> Phase {
         let own = self.reference.product_of(id).phase();
         let legs = self.reference[id].parts().map(|leg| self.reference.product_of(leg).phase());
+        let legs = legs.chain(self.has_suspended_stock(&self.reference[id]).then_some(Phase::Suspended));
         legs.fold(own, |least, leg| if rank(leg) < rank(least) { leg } else { least })
     }
 }

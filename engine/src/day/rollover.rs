@@ -1,6 +1,8 @@
 //! The close of one trading day and the start of the next.
 
-use crate::{CancelReason, Date, Engine, Event, Instrument, Lifetime, Phase, Product, ProductId, Statistics};
+use crate::{
+    CancelReason, Date, Engine, Event, Instrument, Lifetime, Phase, Product, ProductId, Statistics, Step,
+};
 
 /// Enough for daily expiries, for as long as a change of rule could put a month's last day off.
 const EXPIRIES_KEPT: usize = 64;
@@ -17,7 +19,6 @@ impl Engine {
         let (blue, settled) = (self.busiest_month(product), product.day.settled);
         let day = &mut self.reference[id].day;
         (day.date, day.under_way, day.settled) = (date, true, false);
-        self.members.members.iter_mut().for_each(|member| member.reset_position(id));
         self.emit(Event::DayStarted { product: id, day: date });
         // A hedged market stands for one price of the underlying, which is yesterday's now.
         self.delist(id, CancelReason::Close, |market| market.hedge().is_some() && market.product() == id);
@@ -43,14 +44,26 @@ impl Engine {
         self.on_day_start(id);
     }
 
-    /// A close that cuts short the timetable's day brings its settlement forward (TP 2.4.3).
+    /// A close that cuts short the timetable's day brings its settlement forward (TP 2.4.3). One before that day's
+    /// open, as in the evening, ends only the session.
     pub(super) fn close_early(&mut self, id: ProductId, phase: Phase) {
-        let product @ Product { day, terms, .. } = &self.reference[id];
-        let is_today = day.date == product.local(self.now).0 && day.scheduled.is_continuous();
-        if !terms.timetable.is_empty() && day.under_way && is_today && !day.settled {
-            self.settle_product(id);
+        let Product { day, terms, .. } = &self.reference[id];
+        if day.under_way && !terms.timetable.is_empty() {
+            if terms.timetable.when(day.date, Step::Open).is_some_and(|open| open > self.now) {
+                return self.close_session(id, phase);
+            }
+            if !day.settled {
+                self.settle_product(id);
+            }
         }
         self.close_day(id, phase);
+    }
+
+    pub(super) fn close_session(&mut self, id: ProductId, phase: Phase) {
+        self.schedule(id, phase);
+        for market in self.reference[id].markets() {
+            self.cancel_in_book(market, CancelReason::Close, |_, view| view.lifetime == Lifetime::Session);
+        }
     }
 
     /// All but GTC orders go at the close (TP 3.2.9).

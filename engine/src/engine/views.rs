@@ -132,6 +132,11 @@ impl Engine {
             events.push(Event::Phase { product: product.id, phase: product.phase() });
             let condition = Some(product.condition).filter(|&condition| condition != Condition::Normal);
             events.extend(condition.map(|condition| Event::Declared { product: product.id, condition }));
+            events.extend(product.day.moved().map(|(step, at)| Event::Rescheduled {
+                product: product.id,
+                step,
+                at,
+            }));
             product.reliefs.describe(product.id, events);
         }
         // Legs come before their strategies.
@@ -161,6 +166,7 @@ impl Engine {
             .extend(market.indicative.map(|_| Event::Indicative { instrument, opening: market.indicative }));
         events.extend(market.settlement.map(|settlement| settlement.event(instrument)));
         let spot = market.statistics.last.filter(|_| market.is_cash());
-        events.extend(spot.map(|price| Event::Underlying { instrument, price, official: false }));
+        let official = market.inputs.official_close == market.statistics.last_time;
+        events.extend(spot.map(|price| Event::Underlying { instrument, price, official }));
     }
 }

@@ -35,7 +35,7 @@ impl Engine {
                 instrument.fair_value.map_or(instrument.listing.reference, |fair| fair.price)
             }
             Contract::Strategy { .. } => self.strategy_reference(instrument),
-            Contract::Efp { future } => self.efp_basis(future),
+            Contract::Efp { future } => instrument.spread.unwrap_or_else(|| self.efp_basis(future)),
             Contract::Stock | Contract::Index => instrument.latest_price(),
         }
     }

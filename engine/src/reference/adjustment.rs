@@ -1,8 +1,8 @@
 //! Corporate actions, by the ratio method (TP 3.3.7).
 
 use crate::{
-    CancelReason, Contract, Engine, Event, Listing, Price, Product, ProductId, Ratio, Reject, Setting, Terms,
-    require,
+    CancelReason, Contract, Engine, Event, Listing, Price, Product, ProductId, Ratio, Reject, Setting,
+    Statistics, Terms, require,
     values::{SCALE, divide_nearest},
 };
 
@@ -28,7 +28,7 @@ impl Engine {
         for &product in &affected {
             self.emit(Event::Adjusted { product, ratio });
             self.on_adjustment(product, ratio);
-            self.reference[product].evidence.clear();
+            self.reference[product].evidence.iter_mut().for_each(|evidence| evidence.adjust(ratio));
             // Their hedge prices and sizes no longer hold.
             self.delist(product, CancelReason::CorporateAction, |instrument| instrument.hedge().is_some());
         }
@@ -41,14 +41,23 @@ impl Engine {
                 instrument.listing =
                     adjusted_listing(instrument.listing, ratio).unwrap_or(instrument.listing);
                 let fair_price = instrument.fair_value.as_mut().map(|value| &mut value.price);
-                let prices = [instrument.statistics.last.as_mut(), instrument.spread.as_mut(), fair_price];
-                prices.into_iter().flatten().for_each(|price| *price = price.times(ratio));
+                let Statistics { open, high, low, last, .. } = &mut instrument.statistics;
+                let prices = [open, high, low, last, &mut instrument.spread].map(Option::as_mut);
+                prices
+                    .into_iter()
+                    .chain([fair_price])
+                    .flatten()
+                    .for_each(|price| *price = price.times(ratio));
                 if let Some(settlement) = &mut instrument.settlement {
                     settlement.price = settlement.price.times(ratio);
                 }
                 instrument.describe_listing(&mut self.events);
-                if let Some(price) = instrument.statistics.last.filter(|_| instrument.is_cash()) {
-                    self.emit(Event::Underlying { instrument: id, price, official: false });
+                match instrument.statistics.last {
+                    Some(price) if instrument.is_cash() => {
+                        self.emit(Event::Underlying { instrument: id, price, official: false })
+                    }
+                    Some(_) => self.announce_statistics(id),
+                    None => {}
                 }
                 self.touch_call(id);
                 self.refresh_lane(id);

@@ -107,6 +107,9 @@ impl Engine {
         require(self.reference.instrument(id)?.is_cash(), Reject::WrongKind)?;
         require(price.in_range(), Reject::PriceOutOfRange)?;
         require(price > Price::ZERO, Reject::PriceNotPositive)?;
+        if official {
+            self.keep_efp_bases(self.reference[id].product());
+        }
         let instrument = &mut self.reference[id];
         instrument.statistics.print(price, self.now);
         if official || instrument.listing.reference == Price::ZERO {

@@ -30,7 +30,7 @@ pub struct Instrument {
     #[serde(skip)]
     pub(crate) held: Held,
     pub(crate) statistics: Statistics,
-    /// How far above the blue month it last traded today.
+    /// How far above the blue month it last traded today. For an EFP book, the basis that it keeps for the day.
     pub(crate) spread: Option<Price>,
     pub(crate) fair_value: Option<FairValue>,
     pub(crate) indicative: Option<(Price, u64)>,

@@ -11,7 +11,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::{
     Alert, Basis, Date, Engine, Event, Instrument, InstrumentId, Kind, Lots, Price, ProductId, Reject,
-    SettlementMethod, Stage, Timestamp, require,
+    SettlementMethod, Stage, Statistics, Timestamp, require,
 };
 
 /// How long provisional and revised prices are shown before the next stage (TP 2.2.5, 2.2.6).
@@ -25,6 +25,17 @@ pub struct Settlement {
     pub price: Price,
     pub stage: Stage,
     pub basis: Basis,
+}
+
+/// An instrument's day, gone through again after an invalidation.
+#[derive(Default)]
+pub(crate) struct Retraced {
+    /// The prices and the count of the trades that stand.
+    pub statistics: Statistics,
+    /// The prices of those that have just gone.
+    pub lost: Vec<Price>,
+    /// Its spread to the blue month, if that was taken from one of them.
+    pub spread: Option<Price>,
 }
 
 impl Settlement {
@@ -138,13 +149,16 @@ impl Engine {
         }
     }
 
-    /// Corrects the prices that rested on invalid trades, but for those that Market Services set. `lasts` has
-    /// the last trade before the settlement that still stands, for each instrument that lost one.
-    pub(crate) fn resettle(&mut self, id: ProductId, lasts: &BTreeMap<InstrumentId, Option<Price>>) {
+    /// Corrects the prices that rested on invalid trades, but for those that Market Services set.
+    pub(crate) fn resettle(&mut self, id: ProductId, found: &BTreeMap<InstrumentId, Retraced>) {
         for evidence in &mut self.reference[id].evidence {
-            if let Some(&last) = lasts.get(&evidence.instrument).filter(|&&last| last != evidence.last) {
-                (evidence.last, evidence.spread) = (last, None);
+            let Some(Retraced { statistics, lost, spread }) = found.get(&evidence.instrument) else {
+                continue;
+            };
+            if evidence.last.is_some_and(|last| lost.contains(&last)) {
+                (evidence.last, evidence.spread) = (statistics.last, None);
             }
+            evidence.spread = spread.or(evidence.spread);
         }
         let product = &self.reference[id];
         for (id, price, basis) in product.settlement_prices(&product.evidence) {

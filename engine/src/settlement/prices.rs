@@ -4,8 +4,8 @@ use serde::{Deserialize, Serialize};
 
 use super::inputs::Sum;
 use crate::{
-    Basis, Contract, Engine, Instrument, InstrumentId, Kind, Price, Product, Rounding, SettlementMethod,
-    Side, reference::Ticks,
+    Basis, Contract, Engine, Instrument, InstrumentId, Kind, Price, Product, Ratio, Rounding,
+    SettlementMethod, Side, reference::Ticks, values::SCALE,
 };
 
 /// All that one instrument's price is chosen from, as it stood at the settlement time. It is kept, so that
@@ -25,6 +25,18 @@ pub(crate) struct Evidence {
     /// To the blue month, at the last trade.
     pub(super) spread: Option<Price>,
     previous: Price,
+}
+
+impl Evidence {
+    /// Follows a corporate action.
+    pub fn adjust(&mut self, ratio: Ratio) {
+        let Self { given, minute, twice_mid, quoted, last, spread, previous, .. } = self;
+        let (given, quoted) = (given.as_mut().map(|it| &mut it.0), quoted.as_mut().map(|it| &mut it.1));
+        let prices = [given, quoted, twice_mid.as_mut(), last.as_mut(), spread.as_mut(), Some(previous)];
+        prices.into_iter().flatten().for_each(|price| *price = price.times(ratio));
+        let (factor, scale) = (i128::from(ratio.units()), i128::from(SCALE));
+        minute.value = (minute.value / scale).saturating_mul(factor) + minute.value % scale * factor / scale;
+    }
 }
 
 impl Engine {
@@ -78,6 +90,11 @@ impl Engine {
 }
 
 impl Product {
+    /// The blue month of its last settlement, with that month's previous settlement price.
+    pub(crate) fn settled_blue_month(&self) -> Option<(InstrumentId, Price)> {
+        self.evidence.iter().find(|month| month.is_blue).map(|month| (month.instrument, month.previous))
+    }
+
     pub(super) fn settlement_prices(&self, all: &[Evidence]) -> Vec<(InstrumentId, Price, Basis)> {
         let priced: Vec<_> = self.priced(all).collect();
         // When no month has a price of its own, the others still follow the blue month's last trade.

@@ -1,8 +1,8 @@
 //! The index futures Exchange for Physical book (TP 3.9, 2.1.4B).
 
 use crate::{
-    Contract, Engine, Instrument, InstrumentId, Kind, Lots, Name, OrderView, Price, ProductId, Ratio, Reject,
-    Rights, Trade, require,
+    Contract, Engine, Instrument, InstrumentId, Kind, Lots, Name, OrderView, Price, Product, ProductId,
+    Ratio, Reject, Rights, Trade, require,
     values::{SCALE, divide_nearest},
 };
 
@@ -33,6 +33,31 @@ impl Engine {
     fn basket(&self, product: ProductId) -> &[(ProductId, Ratio)] {
         let index = self.reference.chain(product).find(|product| product.kind == Kind::Index);
         index.map_or(&[], |index| &index.terms.constituents)
+    }
+
+    /// The books whose basket holds this stock.
+    pub(crate) fn efp_books_of(&self, stock: ProductId) -> Vec<InstrumentId> {
+        let holds = |future: &&Product| {
+            future.terms.efp_tick.is_some() && self.basket(future.id).iter().any(|held| held.0 == stock)
+        };
+        let derived = self.products().filter(holds).flat_map(|future| &future.derived);
+        derived.copied().filter(|&id| matches!(self.reference[id].contract(), Contract::Efp { .. })).collect()
+    }
+
+    pub(crate) fn has_suspended_stock(&self, market: &Instrument) -> bool {
+        matches!(market.contract(), Contract::Efp { .. })
+            && self.basket(market.product()).iter().any(|held| self.reference[held.0].suspension().is_some())
+    }
+
+    /// A stock is about to have today's official close, and the books that still trade today keep yesterday's.
+    pub(crate) fn keep_efp_bases(&mut self, stock: ProductId) {
+        for id in self.efp_books_of(stock) {
+            let (book, product) = (&self.reference[id], self.reference.product_of(id));
+            let is_today = book.phase.is_continuous() && product.day() == product.local(self.now).0;
+            if is_today && self.index_level(product.id, |stock| stock.listing.reference).is_some() {
+                self.reference[id].spread = Some(self.reference_of(book));
+            }
+        }
     }
 
     fn stock(&self, product: ProductId) -> &Instrument {

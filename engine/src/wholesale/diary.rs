@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 
 use super::{CrossId, Event, history::Mark};
-use crate::{CancelReason, Date, Engine, ProductId, Step, Timestamp, TradeKind};
+use crate::{CancelReason, Date, Engine, ProductId, Ratio, Step, Timestamp, TradeKind};
 
 /// One that is no longer needed finds nothing to do. Ties go in this order.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
@@ -27,11 +27,14 @@ pub(super) struct Diary {
     pub standing: Vec<Event>,
     /// Where `day` began.
     pub began: Mark,
-    /// Where the order book's statistics and the members' positions last started again.
+    /// Where the order book's statistics last started again, and where they did before that.
     pub book_began: Mark,
+    pub book_began_before: Mark,
+    /// The corporate actions since the horizon.
+    pub adjustments: Vec<(Mark, Ratio)>,
     /// Where the day of the last settlement began, and where that was made.
     pub settled: [Mark; 2],
-    /// Where the closing totals were last published.
+    /// Where the closing totals were last published, and the members' positions started again.
     pub totalled: Mark,
     /// Earlier trades can no longer be invalidated.
     pub horizon: Mark,
@@ -122,7 +125,7 @@ impl Engine {
         let day = self.reference[product].day();
         self.turn_diary(product, day);
         let (mark, diary) = (self.wholesale.history.mark(), self.diary(product));
-        (diary.book_began, diary.ends) = (mark, None);
+        (diary.book_began_before, diary.book_began, diary.ends) = (diary.book_began, mark, None);
         diary.standing.clear();
         self.advance_horizon(product);
         self.expire_flex(product, day);
@@ -156,6 +159,7 @@ impl Engine {
         let day = diary.day;
         self.publish_deferred(product, day);
         self.publish_totals(product);
+        self.members.members.iter_mut().for_each(|member| member.reset_position(product));
     }
 
     /// Earlier days' trades stand once trading starts on the next business day (notice 2942, 4.3).
@@ -171,6 +175,7 @@ impl Engine {
         if std::mem::replace(&mut self.diary(product).horizon, horizon) == horizon {
             return;
         }
+        self.diary(product).adjustments.retain(|&(mark, _)| mark > horizon);
         self.lapse_petitions();
         let super::Wholesale { history, diaries, .. } = &mut self.wholesale;
         history

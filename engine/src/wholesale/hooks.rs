@@ -122,6 +122,8 @@ impl Engine {
     /// What was agreed on the old terms does not hold on the new.
     pub(crate) fn on_adjustment(&mut self, product: ProductId, ratio: Ratio) {
         self.cancel_unseen(CancelReason::CorporateAction, |unseen| unseen.product == product);
+        let mark = self.wholesale.history.mark();
+        self.diary(product).adjustments.push((mark, ratio));
         self.adjust_flex(product, ratio);
         self.adjust_months(product, ratio);
     }

@@ -47,6 +47,8 @@ struct Ledger {
     unseen: BTreeMap<OrderId, (Price, Lots)>,
     /// With what stands of each, and whether today's statistics count it.
     trades: BTreeMap<TradeId, (Trade, bool)>,
+    /// Each trade's price after the corporate actions since.
+    restated: BTreeMap<TradeId, Price>,
     unpublished: BTreeMap<TradeId, Lots>,
     crosses: Vec<(w::CrossId, InstrumentId)>,
     last_report: Option<w::Report<'static>>,
@@ -62,7 +64,9 @@ impl Ledger {
             let today =
                 self.trades.values().filter(|(trade, today)| *today && trade.instrument == instrument.id());
             let standing = today.map(|entry| entry.0).filter(|trade| !trade.lots.is_zero());
-            let prices = || standing.clone().filter(|trade| trade.part != Part::Leg).map(|trade| trade.price);
+            let prices = || {
+                standing.clone().filter(|trade| trade.part != Part::Leg).map(|trade| self.restated[&trade.id])
+            };
             let volume = standing.clone().map(|trade| u64::from(trade.lots)).sum();
             let kept = instrument.statistics();
             assert_eq!(
@@ -81,6 +85,14 @@ impl Ledger {
                 assert_eq!(self.unseen.remove(&order.id).unwrap().1, open);
             }
             Event::Trade(trade) => self.note_trade(trade),
+            Event::Adjusted { product, ratio } => {
+                for (id, price) in &mut self.restated {
+                    let listed = engine.instrument(self.trades[id].0.instrument);
+                    if listed.is_some_and(|listed| listed.product() == product) {
+                        *price = price.times(ratio);
+                    }
+                }
+            }
             Event::DayStarted { product, .. } => {
                 let elsewhere = |id| engine.instrument(id).is_some_and(|listed| listed.product() != product);
                 self.trades.values_mut().for_each(|(trade, today)| *today &= elsewhere(trade.instrument));
@@ -123,6 +135,7 @@ impl Ledger {
         self.unpublished
             .extend((trade.publication == Publication::Deferred).then_some((trade.id, trade.lots)));
         *self.seen.entry(format!("{:?}", trade.kind)).or_default() += 1;
+        self.restated.insert(trade.id, trade.price);
         assert!(self.trades.insert(trade.id, (trade, trade.kind.is_on_book())).is_none());
     }
 

@@ -160,6 +160,12 @@ impl Market {
                     instrument.statistics = untraded(&instrument.listing);
                 }
             }
+            FeedMessage::ProductAdjusted(it) => {
+                let adjusted = instruments.values_mut().filter(|of| of.listing.product == it.product);
+                for settlement in adjusted.filter_map(|instrument| instrument.settlement.as_mut()) {
+                    settlement.price = settlement.price.times(it.ratio);
+                }
+            }
             FeedMessage::UnderlyingPrice(it) => {
                 instruments.get_mut(&it.instrument)?.underlying_price = Some(it.price)
             }

@@ -2,6 +2,7 @@
 
 mod consent;
 mod correction;
+mod prices;
 
 use std::collections::BTreeMap;
 

@@ -4,8 +4,8 @@ use serde::{Deserialize, Serialize};
 
 use super::{Leg, black};
 use crate::{
-    Contract, Date, Engine, FairValue, Instrument, Price, Product, ProductId, Range, Ratio, Timestamp,
-    TradeKind, wholesale::rules::MINUTE,
+    Contract, Date, Engine, FairValue, Instrument, InstrumentId, Price, Product, ProductId, Range, Ratio,
+    Timestamp, TradeKind, wholesale::rules::MINUTE,
 };
 
 /// The lowest and the highest.
@@ -21,6 +21,8 @@ pub(in crate::wholesale) struct Month {
     /// Before today.
     traded: bool,
     prices: Option<Span>,
+    /// The same without the last day, whose trades may yet be invalidated.
+    earlier_prices: Option<Span>,
     volatilities: Option<Span<Ratio>>,
 }
 
@@ -126,6 +128,8 @@ impl Engine {
     pub(crate) fn remember_months(&mut self, id: ProductId) {
         let product = &self.reference[id];
         self.wholesale.months.retain(|&(of, expiry), _| of != id || expiry >= product.day());
+        let months = self.wholesale.months.iter_mut().filter(|(key, _)| key.0 == id);
+        months.for_each(|(_, month)| month.earlier_prices = month.prices);
         for instrument in product.outrights.iter().map(|&id| &self.reference[id]) {
             if instrument.is_outright() && instrument.statistics.volume > 0 {
                 let month = self.wholesale.months.entry(instrument.month()).or_default();
@@ -135,9 +139,21 @@ impl Engine {
         }
     }
 
+    /// A future's range on the last day has changed.
+    pub(in crate::wholesale) fn remember_again(&mut self, id: InstrumentId, range: Option<Span>) {
+        let future =
+            self.instrument(id).filter(|listed| matches!(listed.contract(), Contract::Future { .. }));
+        if let Some(month) = future.map(Instrument::month).and_then(|key| self.wholesale.months.get_mut(&key))
+        {
+            month.prices = cover(month.earlier_prices.into_iter().chain(range));
+        }
+    }
+
     pub(in crate::wholesale) fn adjust_months(&mut self, product: ProductId, ratio: Ratio) {
         for (_, month) in self.wholesale.months.iter_mut().filter(|(key, _)| key.0 == product) {
-            month.prices = month.prices.map(|(low, high)| (low.times(ratio), high.times(ratio)));
+            for (low, high) in [&mut month.prices, &mut month.earlier_prices].into_iter().flatten() {
+                (*low, *high) = (low.times(ratio), high.times(ratio));
+            }
         }
     }
 }
