@@ -17,12 +17,17 @@ const CONFLATION: Duration = Duration::from_millis(10);
 /// The most instruments in one update, and how many unchanged ones are repeated with each heartbeat.
 const CHANGED: usize = 256;
 const REPEATED: usize = 256;
+/// How many rounds repeat the empty book of a delisted instrument, and how many such books a round can add.
+const FAREWELLS: usize = 3;
+const MAX_DELISTED: usize = 1 << 16;
 
 pub(super) struct DepthStream {
     packer: Packer,
     changed: BTreeSet<InstrumentId>,
     /// Products whose statistics have started again.
     restarted: BTreeSet<ProductId>,
+    /// What was delisted in this round, and in each of those before it.
+    delisted: [Vec<InstrumentId>; FAREWELLS],
     /// What remains of the round.
     to_repeat: Vec<InstrumentId>,
     /// Updates go on from here, so that busy low numbers cannot starve the others.
@@ -37,6 +42,7 @@ impl DepthStream {
             packer: Packer::new(partition, epoch, Stream::Depth, 1),
             changed: BTreeSet::new(),
             restarted: BTreeSet::new(),
+            delisted: Default::default(),
             to_repeat: Vec::new(),
             resume: InstrumentId::default(),
             updated: now,
@@ -51,6 +57,12 @@ impl DepthStream {
             FeedMessage::OrderReduced(it) => it.instrument,
             FeedMessage::TradePrinted(it) => it.instrument,
             FeedMessage::Statistics(it) => it.instrument,
+            FeedMessage::InstrumentDelisted(it) => {
+                if self.delisted[0].len() < MAX_DELISTED {
+                    self.delisted[0].push(it.instrument);
+                }
+                it.instrument
+            }
             FeedMessage::DayStarted(it) => {
                 self.restarted.insert(it.product);
                 return;
@@ -76,10 +88,7 @@ impl DepthStream {
         for id in in_turn.take(CHANGED).copied().collect::<Vec<_>>() {
             self.changed.remove(&id);
             self.resume = InstrumentId(id.0.wrapping_add(1));
-            frames(engine, id)
-                .into_iter()
-                .flatten()
-                .for_each(|frame| self.packer.add_or_send(&frame, &mut send));
+            frames(engine, id).for_each(|frame| self.packer.add_or_send(&frame, &mut send));
         }
         self.packer.send(send);
     }
@@ -93,14 +102,18 @@ impl DepthStream {
         }
         if self.to_repeat.is_empty() {
             self.to_repeat.extend(engine.instruments().map(|instrument| instrument.id()));
+            self.to_repeat.extend(self.delisted.iter().flatten());
+            self.delisted.rotate_right(1);
+            self.delisted[0].clear();
         }
         self.changed.extend(self.to_repeat.drain(self.to_repeat.len().saturating_sub(REPEATED)..));
     }
 }
 
-fn frames(engine: &Engine, instrument: InstrumentId) -> Option<[Vec<u8>; 3]> {
-    let (listed, time) = (engine.instrument(instrument)?, engine.now());
-    let levels = |side| engine.depth(instrument, side).take(LEVELS);
+/// An instrument that is no longer listed has an empty book, and no statistics.
+fn frames(engine: &Engine, instrument: InstrumentId) -> impl Iterator<Item = Vec<u8>> {
+    let (listed, time) = (engine.instrument(instrument), engine.now());
+    let levels = |side| listed.into_iter().flat_map(move |it| engine.depth(it.id(), side)).take(LEVELS);
     let bids: Vec<_> = levels(Side::Buy)
         .map(|it| DepthBid { price: it.price, volume: it.lots, orders: it.orders })
         .collect();
@@ -116,5 +129,35 @@ fn frames(engine: &Engine, instrument: InstrumentId) -> Option<[Vec<u8>; 3]> {
         ask_volume: asks.first().map_or(0, |level| level.volume),
     };
     let depth = Depth { time, instrument, bids: bids[..].into(), asks: asks[..].into() };
-    Some([best.to_frame(), depth.to_frame(), statistics(time, listed).to_frame()])
+    [best.to_frame(), depth.to_frame()].into_iter().chain(listed.map(|it| statistics(time, it).to_frame()))
+}
+
+#[cfg(test)]
+mod tests {
+    use outcry_engine::Capacity;
+
+    use super::*;
+    use crate::wire::{DepthMessage, Frame, InstrumentDelisted};
+
+    #[test]
+    fn a_delisted_instrument_is_cleared_at_once_and_in_three_more_rounds() {
+        let (engine, start) = (Engine::new(Capacity::for_orders(1)), Instant::now());
+        let (mut stream, instrument) = (DepthStream::new(0, 1, start), InstrumentId(7));
+        stream.note(&InstrumentDelisted { time: engine.now(), instrument }.into());
+        let cleared = [0, 1, 2, 3, 4, 5].map(|beats| {
+            let mut sent = Vec::new();
+            stream.turn(&engine, 1, start + CONFLATION + HEARTBEAT * beats, |packet| sent.extend(packet));
+            let messages: Vec<_> = Frame::all(&sent).skip(1).flat_map(DepthMessage::decode).collect();
+            let [DepthMessage::BestPrices(best), DepthMessage::Depth(depth)] = &messages[..] else {
+                return false;
+            };
+            assert_eq!((best.instrument, best.bid_price, best.ask_price), (instrument, None, None));
+            assert_eq!(
+                (depth.instrument, depth.bids.iter().count(), depth.asks.iter().count()),
+                (instrument, 0, 0)
+            );
+            true
+        });
+        assert_eq!(cleared, [true, true, true, true, false, false]);
+    }
 }
