@@ -1,5 +1,7 @@
 //! Entering, changing, cancelling and asking after orders.
 
+use std::slice;
+
 use outcry_engine::{
     Filter, InstrumentId, NewOrder, OrderId, Reject, Request, Side, TraderId,
     wholesale::{self, Booking, CrossId, Response},
@@ -20,6 +22,9 @@ const STATUS_ID: u8 = 0;
 impl Office {
     pub(super) fn enter(&mut self, trader: TraderId, fields: Fields) -> Result<(), Fault> {
         let mut order = terms::identify(fields, fields.required(tag::SYMBOL)?)?;
+        if self.answer_repeat(trader, fields, slice::from_ref(&order))? {
+            return Ok(());
+        }
         let place = self.instrument(&order.symbol).map_err(Problem::from);
         let requests =
             place.and_then(|place| self.read_order(trader, fields, &mut order, place)).and_then(|new| {
@@ -66,6 +71,9 @@ impl Office {
         }
         let mut order =
             terms::identify(fields, fields.optional(tag::SYMBOL)?.unwrap_or(NO_SYMBOL.as_bytes()))?;
+        if self.answer_repeat(trader, fields, slice::from_ref(&order))? {
+            return Ok(());
+        }
         let mut new = None;
         let requests = self.read_strategy(fields).and_then(|(partition, request)| {
             terms::refuse_any(fields, &[(tag::IOIID, "IOIID")], "an order with legs")?;
@@ -92,6 +100,13 @@ impl Office {
     }
 
     pub(super) fn reject_orders(&mut self, trader: TraderId, orders: Vec<Order>, refusal: &Refusal) {
+        for mut order in orders {
+            order.end = Some(End::Rejected);
+            self.send_rejection(trader, &order, refusal);
+        }
+    }
+
+    pub(super) fn send_rejection(&mut self, trader: TraderId, order: &Order, refusal: &Refusal) {
         let reason = match refusal.reason {
             Some(Reject::UnknownInstrument) => 1,
             Some(Reject::MarketClosed | Reject::Suspended) => 2,
@@ -103,12 +118,9 @@ impl Office {
             Some(Reject::ZeroQuantity | Reject::QuantityTooLarge) => 13,
             _ => 99,
         };
-        for mut order in orders {
-            order.end = Some(End::Rejected);
-            let report =
-                order.report(Execution::Rejected, format_args!("R{}", self.store.serial()), self.desk.now());
-            self.post.push((trader, report.with(tag::ORD_REJ_REASON, reason).with(tag::TEXT, &refusal.text)));
-        }
+        let report =
+            order.report(Execution::Rejected, format_args!("R{}", self.store.serial()), self.desk.now());
+        self.post.push((trader, report.with(tag::ORD_REJ_REASON, reason).with(tag::TEXT, &refusal.text)));
     }
 
     /// The order that a message names by OrderID or, failing that, by this label.
@@ -123,7 +135,10 @@ impl Office {
     pub(super) fn change(&mut self, trader: TraderId, fields: Fields, is_cancel: bool) -> Result<(), Fault> {
         let (label, original) =
             (terms::label(fields, tag::CL_ORD_ID)?, terms::label(fields, tag::ORIG_CL_ORD_ID)?);
-        let order = self.target(trader, fields, &original)?;
+        // A resend that was carried out names its order by a label that it no longer has.
+        let is_resend = fields.flag(tag::POSS_RESEND)?;
+        let changed = || self.holder(trader, &label, true).filter(|_| is_resend).cloned();
+        let order = self.target(trader, fields, &original)?.or_else(changed);
         let requests = order.as_ref().ok_or(Reject::UnknownOrder.into()).and_then(|order| {
             let is_own = |other: &Order| other.client == order.client;
             if label != original || !self.labelled(trader, &label).is_some_and(is_own) {
@@ -184,17 +199,18 @@ impl Office {
         let renamed = || memory.orders.get(&memory.once_labelled(label)?).cloned();
         let names_id = fields.optional::<&str>(tag::ORDER_ID)?.and_then(key).is_some();
         let report = match self.target(trader, fields, label)?.or_else(|| renamed().filter(|_| !names_id)) {
-            Some(order) => {
-                let original = if names_id || order.label == label { &[] } else { label };
-                order
-                    .report(Execution::Status, STATUS_ID, self.desk.now())
-                    .with_bytes(tag::ORIG_CL_ORD_ID, original)
-            }
+            Some(order) => self.status_of(&order, if names_id { &order.label } else { label }),
             None => self.no_order(fields, label)?.with(tag::ORD_REJ_REASON, 5),
         };
         let id = fields.optional(tag::ORD_STATUS_REQ_ID)?.unwrap_or_default();
         self.post.push((trader, report.with_bytes(tag::ORD_STATUS_REQ_ID, id)));
         Ok(())
+    }
+
+    /// The state of an order that was asked for by `label`, which may be an earlier one.
+    pub(super) fn status_of(&self, order: &Order, label: &[u8]) -> Body {
+        let original = if order.label == label { &[] } else { label };
+        order.report(Execution::Status, STATUS_ID, self.desk.now()).with_bytes(tag::ORIG_CL_ORD_ID, original)
     }
 
     pub(super) fn mass_status(&mut self, trader: TraderId, fields: Fields) -> Result<(), Fault> {

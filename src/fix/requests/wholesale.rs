@@ -45,6 +45,9 @@ impl Office {
         if !orders.iter().map(|order| order.side).eq(Side::BOTH) {
             return Err(Reason::OutOfRange.at(tag::NO_SIDES));
         }
+        if self.answer_repeat(trader, fields, &orders)? {
+            return Ok(());
+        }
         let requests = self.read_cross(trader, fields, &sides, &mut orders);
         self.proceed(trader, Asked::Enter(orders), requests)
     }
