@@ -195,3 +195,23 @@ fn a_cross_or_a_quote_with_an_instruction_that_does_not_apply_is_refused() {
         "35=b|297=5|58=a quote cannot have ValidUntilTime (62)",
     );
 }
+
+#[test]
+fn a_zero_that_gives_no_instruction_is_taken() {
+    const ZEROS: &str = "78=0|110=0|152=0|211=0.00|389=0|516=0";
+    let (_site, _server, mut fix, _other) = open();
+    let order = "55=IDX-MAR|54=1|38=5|40=2|44=90";
+    fix.call(&format!("35=D|11=a|{order}|{ZEROS}"), "150=0");
+    fix.call(&format!("35=G|11=b|41=a|{order}|{ZEROS}|111=0"), "150=5");
+    fix.call(&format!("35=D|11=iceberg|{order}|111=2"), "150=0");
+    fix.call(&format!("35=G|11=c|41=iceberg|{order}|111=0"), "35=9|39=0");
+    for instruction in ["111=0", "210=0", "388=0", "211=0.01"] {
+        fix.call(&format!("35=D|11=c|{order}|{instruction}"), "150=8|103=99");
+    }
+    let legs = SPREAD.replace("|623", "|566=0|623");
+    fix.call(&format!("35=AB|11=c|54=1|{legs}|38=1|40=2|44=-5"), "150=0");
+    let priced = legs.replace("JUN|566=0", "JUN|566=103");
+    fix.call(&format!("35=AB|11=d|54=1|{priced}|38=1|40=2|44=-5"), "58=an order cannot have LegPrice (566)");
+    let cross = "35=s|548=x|549=1|550=0|552=2|54=1|11=e|38=100|54=2|11=f|38=100|55=IDX-JUN|40=2|44=103";
+    fix.call(&format!("{cross}|{ZEROS}"), "150=0");
+}

@@ -1,4 +1,9 @@
-use crate::{peer::Peer, support::Site};
+use outcry_engine::{Account, Audit, NewOrder, PositionEffect, Request, Side};
+
+use crate::{
+    peer::Peer,
+    support::{Site, gtc},
+};
 
 #[test]
 fn a_replacement_repeats_or_leaves_out_what_cannot_change() {
@@ -36,4 +41,26 @@ fn a_replacement_repeats_or_leaves_out_what_cannot_change() {
     fix.call("35=D|11=day|55=IDX-MAR|54=1|38=1|40=2|44=90", "150=0");
     fix.call("35=G|11=b|41=day|55=IDX-MAR|54=1|38=1|40=2|44=90|432=20980106", "35=9|39=0");
     fix.call("35=G|11=a|41=a|37=0-2|55=IDX-MAR|54=1|38=1|40=2|44=90", "35=9|102=6");
+}
+
+#[test]
+fn an_order_from_sbe_may_repeat_what_the_book_does_not_keep() {
+    let site = Site::new(|_| {});
+    let server = site.serve();
+    let (future, mut sbe) = (server.open_future(), server.client("AAA"));
+    let Request::New(order) = gtc(77, future, Side::Buy, 10, 95) else { unreachable!() };
+    let audit = Audit {
+        public: true,
+        position: Some(PositionEffect::Open),
+        client_account: "ONE".parse().unwrap(),
+        client_code: 7,
+        ..Audit::default()
+    };
+    sbe.call(0, &Request::New(NewOrder { audit, account: Account::Client, ..order })).unwrap();
+    sbe.logout().unwrap();
+
+    let mut fix = Peer::log_on(&site, &server, "AAA");
+    let replace = "35=G|11=77|41=77|55=IDX-MAR|54=1|38=9|40=2|44=95|1=ONE|528=I|77=O|453=1|448=7|452=3";
+    fix.call(&format!("{replace}|581=1"), "150=5|38=9");
+    fix.call(&format!("{replace}|581=3"), "35=9|39=0");
 }

@@ -1,6 +1,6 @@
 //! What a replacement may say. A field that cannot change may be repeated or left out.
 
-use outcry_engine::{Account, Amend, Lifetime, Request};
+use outcry_engine::{Account, Amend, Audit, Lifetime, Request};
 use outcry_transport::fix::{Fields, tag};
 
 use super::{Problem, terms};
@@ -14,7 +14,7 @@ impl Office {
         let states = |tag| terms::states(fields, tag);
         let new = terms::order_terms(fields, if states(tag::EXPIRE_DATE) { '6' } else { '0' })?;
         let kept = order.terms.into_iter().flat_map(|old| kept_terms(old, new));
-        let mut kept = kept.chain(kept_instructions(order.instructions, terms::instructions(fields)?));
+        let mut kept = kept.chain(kept_instructions(order, terms::instructions(fields)?));
         let changed = match kept.find(|&(tag, _, is_kept)| states(tag) && !is_kept) {
             None if !self.keeps_legs(fields, order)? => Some((tag::NO_LEGS, "NoLegs", false)),
             changed => changed,
@@ -61,7 +61,12 @@ fn kept_terms(old: Terms, new: Terms) -> [Kept; 4] {
     ]
 }
 
-fn kept_instructions(old: Instructions, new: Instructions) -> [Kept; 9] {
+fn kept_instructions(order: &Order, new: Instructions) -> [Kept; 9] {
+    let mut old = order.instructions;
+    // The book keeps neither of these, so an order that was adopted from it has nothing to differ from.
+    if !order.came_over_fix() && old.booking.audit == Audit::default() {
+        (old.booking.audit, old.minimum) = (new.booking.audit, old.minimum.or(new.minimum));
+    }
     let (was, is) = (old.booking.audit, new.booking.audit);
     let accounts = (old.booking.account, new.booking.account);
     // The market-maker account is a house account with a restriction, which may be left out.
@@ -74,7 +79,7 @@ fn kept_instructions(old: Instructions, new: Instructions) -> [Kept; 9] {
     ];
     [
         (tag::MIN_QTY, "MinQty", new.minimum == old.minimum),
-        (tag::MAX_FLOOR, "MaxFloor", new.display == old.display),
+        (tag::MAX_FLOOR, "MaxFloor", new.display.filter(|lots| !lots.is_zero()) == old.display),
         (tag::EXEC_INST, "ExecInst", new.self_trade == old.self_trade),
         (tag::ACCOUNT, "Account", is.client_account == was.client_account),
         (tag::ORDER_RESTRICTIONS, "OrderRestrictions", keeps_restriction),

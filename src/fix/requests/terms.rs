@@ -27,6 +27,16 @@ pub const UNSUPPORTED: &[(i32, &str)] = &[
     (tag::LEG_PRICE, "LegPrice"),
     (tag::TARGET_STRATEGY, "TargetStrategy"),
 ];
+/// Many engines write a zero in these where they mean nothing. Elsewhere it is a code, or asks for a hidden order.
+const ZERO_IS_NONE: &[i32] = &[
+    tag::NO_ALLOCS,
+    tag::MIN_QTY,
+    tag::CASH_ORDER_QTY,
+    tag::PEG_OFFSET_VALUE,
+    tag::DISCRETION_OFFSET_VALUE,
+    tag::ORDER_PERCENT,
+    tag::LEG_PRICE,
+];
 
 pub fn label(fields: Fields, tag: i32) -> Result<Label, Fault> {
     fields.required::<&[u8]>(tag).map(Label::from)
@@ -78,7 +88,10 @@ pub fn states(fields: Fields, tag: i32) -> bool {
 
 /// An instruction that we cannot follow is refused, never ignored.
 pub fn refuse_any(fields: Fields, tags: &[(i32, &str)], what: &str) -> Result<(), Problem> {
-    match tags.iter().find(|(tag, _)| states(fields, *tag)) {
+    let is_zero = |value| str::from_utf8(value).is_ok_and(|text| text.parse().ok() == Some(Price::ZERO));
+    let is_void = |tag, value| ZERO_IS_NONE.contains(&tag) && is_zero(value);
+    let instructs = |wanted| fields.iter().any(|(tag, value)| tag == wanted && !is_void(tag, value));
+    match tags.iter().find(|(tag, _)| instructs(*tag)) {
         Some((tag, name)) => Err(Problem::Refused(format!("{what} cannot have {name} ({tag})").into())),
         None => Ok(()),
     }
