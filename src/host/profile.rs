@@ -137,6 +137,8 @@ impl Profile {
         profile
             .check()
             .and(profile.check_needs())
+            .and(profile.check_isolation())
+            .and(profile.check_queues(1))
             .map_err(|fault| BadInput(format!("{}: {fault}", text.name())))?;
         if let (Backend::AfXdp, Some(nic)) = (profile.network.backend, &profile.nic) {
             profile.device = Some(Arc::new(XdpDevice::new(&nic.interface, profile.gateways() as u32)));
@@ -167,6 +169,42 @@ impl Profile {
             }
             _ => Ok(()),
         }
+    }
+
+    /// A core cannot be both shielded from the rest of the host's work and given that work.
+    fn check_isolation(&self) -> Result<(), String> {
+        let (Some(cores), Isolation { scheduler, tickless, interrupts, .. }) = (&self.cores, &self.isolation)
+        else {
+            return Ok(());
+        };
+        let of_card = self.nic.as_ref().and_then(|nic| nic.interrupts.as_ref());
+        let (pinned, isolates) = (cores.pinned(), *scheduler || *tickless || *interrupts);
+        for (key, list) in [
+            ("cores.housekeeping", Some(&cores.housekeeping).filter(|_| isolates)),
+            ("nic.interrupts", of_card.filter(|_| *interrupts)),
+        ] {
+            if let Some(core) = list.and_then(|list| list.iter().find(|core| pinned.contains(core))) {
+                return Err(format!("[isolation] sets pinned core {core} aside; take it out of {key}"));
+            }
+        }
+        Ok(())
+    }
+
+    /// Whether the card is given enough queues for this many partitions.
+    pub(crate) fn check_queues(&self, partitions: usize) -> Result<(), String> {
+        let needed = self.queues_needed(partitions);
+        match self.nic.as_ref().and_then(|nic| nic.queues).zip(needed) {
+            Some((queues, needed)) if usize::from(queues) < needed => Err(format!(
+                "af_xdp needs a queue for each gateway and for each partition's feed; raise nic.queues from \
+                 {queues} to {needed} or more"
+            )),
+            _ => Ok(()),
+        }
+    }
+
+    /// Only AF_XDP needs queues of its own.
+    pub(super) fn queues_needed(&self, partitions: usize) -> Option<usize> {
+        (self.network.backend == Backend::AfXdp).then(|| self.gateways() + partitions)
     }
 
     fn check(&self) -> Result<(), String> {

@@ -208,9 +208,25 @@ impl Config {
 
     /// The hardware profile. A relative path starts at the venue's folder.
     pub fn load_profile(&self, directory: &Directory) -> anyhow::Result<Profile> {
-        match Profile::is_built_in(&self.profile) {
+        let profile = match Profile::is_built_in(&self.profile) {
             true => Profile::load(&self.profile),
             false => Profile::load(&directory.path().join(&self.profile).to_string_lossy()),
+        }?;
+        let fits = profile.check_queues(self.served().len());
+        fits.map_err(|fault| BadInput(format!("{}: {fault}", self.profile)))?;
+        Ok(profile)
+    }
+
+    /// Apart from the other checks, since `cluster.toml` may first replace the feed's interface.
+    pub(super) fn check_unicast(&self, directory: &Directory) -> Result<(), BadInput> {
+        let FeedConfig { interface, ref unicast, .. } = self.feed;
+        match unicast.iter().find(|to| interface.is_loopback() && !to.ip().is_loopback()) {
+            Some(to) => Err(BadInput(format!(
+                "{}: the feed cannot reach `unicast` {to} from {interface}; set its `interface`, or this \
+                 node's `feed` in cluster.toml, to an address on the way there",
+                directory.config().display()
+            ))),
+            None => Ok(()),
         }
     }
 
@@ -229,6 +245,10 @@ impl Config {
         }
         if u32::from(port) + self.partitions.0 > 1 << 16 {
             return Err(format!("the feed's `port` {port} leaves no port for each partition; lower it"));
+        }
+        let last_port = (1 << 16) - self.partitions.0;
+        if let Some(to) = self.feed.unicast.iter().find(|to| !(1..=last_port).contains(&to.port().into())) {
+            return Err(format!("the feed's `unicast` {to} needs a port from 1 to {last_port}"));
         }
         if self.serves.as_ref().is_some_and(|serves| serves.is_empty() || serves.len() != self.served().len())
         {

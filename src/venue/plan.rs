@@ -29,6 +29,7 @@ impl Plan {
         let directory = Directory::existing(dir)?;
         let (mut config, cluster) = (Config::read(dir)?, cluster::Config::read(dir)?);
         cluster.iter().for_each(|cluster| cluster.impose(&mut config));
+        config.check_unicast(&directory)?;
         let profile = config.load_profile(&directory)?;
         let credentials = directory.credentials().exists().then(|| Credentials::read(dir)).transpose()?;
         let served = config.served();

@@ -24,6 +24,18 @@ fn a_bad_profile_names_its_fault() {
         (&format!("{CORES}housekeeping = ''"), "at least one core"),
         (&format!("{CORES}housekeeping = '0-1'\n[threads]\nidle = 'spin'"), "core 1 spins"),
         ("[network]\nbackend = 'af_xdp'", "add a [nic] table"),
+        ("[network]\nbackend = 'af_xdp'\n[nic]\ninterface = 'a'\nqueues = 1", "raise nic.queues from 1 to 2"),
+        (
+            &format!("{CORES}housekeeping = '0-1'\n[isolation]\ninterrupts = true"),
+            "out of cores.housekeeping",
+        ),
+        (&format!("{CORES}housekeeping = '0-1'\n[isolation]\nscheduler = true"), "out of cores.housekeeping"),
+        (
+            &format!(
+                "{CORES}housekeeping = '0'\n[isolation]\ninterrupts = true\n[nic]\ninterface = 'a'\ninterrupts = '1-2'"
+            ),
+            "pinned core 1 aside; take it out of nic.interrupts",
+        ),
         ("[isolation]\ntickless = true", "add a [cores] table"),
         ("[nic]\ninterface = '../lo'", "`../lo` must be one word"),
         ("[sysctl]\n'vm/../../x' = 1", "is not the name of a sysctl"),

@@ -110,10 +110,29 @@ fn a_layout_that_does_not_fit_the_topology_is_found() {
 #[test]
 fn bypass_keeps_arrivals_on_the_gateways_queues() {
     let host = xeon();
-    let profile = edited(&host, "intel-xeon", "backend = \"io_uring\"", "backend = \"af_xdp\"");
+    host.write("bypass.toml", "threads.gateways = 4\nnetwork.backend = 'af_xdp'\nnic.interface = 'eth0'");
+    let profile = host.path("bypass.toml");
     assert_eq!(host.failures(&profile)["card receive spread"], "ethtool -X eth0 equal 4");
     host.write("card/spread", "equal 4");
-    assert!(!host.failures(&profile).contains_key("card receive spread"));
+    assert_eq!(host.failures(&profile), [].into());
+    host.write("card/combined", 4);
+    assert!(host.failures(&profile)["card queues"].starts_with("set nic.queues to 5 or more"));
+}
+
+#[test]
+fn interrupts_are_not_sent_to_a_core_that_the_host_lacks() {
+    let host = xeon();
+    let profile = edited(&host, "intel-xeon", "\"2-3\"", "\"2-3,90\"");
+    host.tune(&["apply", &profile]);
+    assert_eq!(host.failures(&profile)["card interrupts"], "set nic.interrupts to cores that are online");
+}
+
+#[test]
+fn a_twin_that_does_housekeeping_is_not_isolated() {
+    let host = Model::server(1, 1, 1);
+    assert!(host.failures("two-core")["isolated cores"].contains("`isolcpus=managed_irq,domain,1`"));
+    host.write(&format!("{CPUS}/isolated"), 1);
+    assert!(!host.failures("two-core").contains_key("isolated cores"));
 }
 
 #[test]

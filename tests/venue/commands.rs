@@ -59,6 +59,7 @@ fn a_fault_in_the_configuration_is_named() {
         ("profile = \"default\"", "profile = \"absent.toml\"", "absent.toml: No such file"),
         ("b = \"239.195.0.2\"", "b = \"10.0.0.2\"", "no multicast group"),
         ("interface = \"127.0.0.1\"", "interface = \"0.0.0.0\"", "one of this machine's interfaces"),
+        ("unicast = []", "unicast = [\"127.0.0.1:0\"]", "needs a port from 1 to 65535"),
     ];
     for (old, new, cause) in cases {
         let site = Site::new(|_| {});
@@ -71,6 +72,24 @@ fn a_fault_in_the_configuration_is_named() {
         let empty = tempfile::tempdir().unwrap();
         run(outcry().args(command.split(' ')).arg(empty.path())).assert_fails(2, "venue.toml");
     }
+}
+
+#[test]
+fn unicast_stays_on_loopback_while_the_feed_does() {
+    let site = Site::new(|_| {});
+    site.edit("venue.toml", "unicast = []", "unicast = [\"127.0.0.2:5000\"]");
+    assert_eq!(site.run("check DIR").code, Some(0));
+    site.edit("venue.toml", "127.0.0.2", "192.0.2.7");
+    site.run("check DIR").assert_fails(2, "cannot reach `unicast` 192.0.2.7:5000 from 127.0.0.1");
+}
+
+#[test]
+fn bypass_needs_a_queue_for_each_partition() {
+    let site = Site::new(|setup| setup.partitions = 2);
+    let profile = "[network]\nbackend = 'af_xdp'\n[nic]\ninterface = 'eth0'\nqueues = 2";
+    fs::write(site.path().join("profile.toml"), profile).unwrap();
+    site.edit("venue.toml", "\"default\"", "\"profile.toml\"");
+    site.run("check DIR").assert_fails(2, "raise nic.queues from 2 to 3");
 }
 
 #[test]

@@ -13,7 +13,10 @@ pub(super) fn check(profile: &Profile, machine: &Machine) -> Vec<Finding> {
         return vec![Finding::new("card", format!("there is no {name}")).unless(false, remedy)];
     }
     let mut findings = vec![Finding::new("card", name)];
-    findings.extend(nic.queues.map(|count| queues(machine, name, count)));
+    findings.extend(match nic.queues {
+        Some(count) => Some(queues(machine, name, count)),
+        None => profile.queues_needed(1).and_then(|least| enough_queues(machine, name, least)),
+    });
     if profile.network.backend == Backend::AfXdp {
         findings.push(spread(machine, name, profile.gateways()));
     }
@@ -58,6 +61,13 @@ fn queues(machine: &Machine, name: &str, count: u16) -> Finding {
     })
 }
 
+/// `None` if the driver does not tell.
+fn enough_queues(machine: &Machine, name: &str, least: usize) -> Option<Finding> {
+    let count: usize = last_value(&machine.ethtool(&["-l", name]).ok()?, "Combined:")?.parse().ok()?;
+    let remedy = format!("set nic.queues to {least} or more: one for each gateway and each partition's feed");
+    Some(Finding::new("card queues", count).unless(count >= least, remedy))
+}
+
 /// AF_XDP hands a packet only to the socket on the queue where it arrived, and the gateways have
 /// the first queues.
 fn spread(machine: &Machine, name: &str, gateways: usize) -> Finding {
@@ -94,6 +104,11 @@ pub(super) fn move_interrupt(machine: &Machine, irq: usize, cores: &Cores) -> Op
 }
 
 fn interrupts(machine: &Machine, nic: &Nic, cores: &Cores) -> Finding {
+    let online = machine.online();
+    if !cores.iter().all(|core| online.contains(core)) {
+        return Finding::new("card interrupts", format!("{online} online, {cores} needed"))
+            .unless(false, "set nic.interrupts to cores that are online");
+    }
     let changes: Vec<_> = (interrupts_of(machine, nic).into_iter().zip(cores.iter().cycle()))
         .filter_map(|(irq, &core)| move_interrupt(machine, irq, &Cores::from_iter([core])))
         .collect();

@@ -15,13 +15,13 @@ pub(super) fn check(profile: &Profile, machine: &Machine) -> Vec<Finding> {
         return findings;
     }
     let Profile { locality, isolation, power, .. } = profile;
-    let isolated = || set_aside(machine, "isolated", "isolcpus=managed_irq,domain,", &pinned);
+    let isolated = || set_aside(machine, "isolated", "isolcpus=managed_irq,domain,", cores);
     let wanted = [
         locality.one_node.then(|| one_node(profile, machine, cores)),
         locality.shared_cache.then(|| shared_cache(machine, cores)),
         locality.whole_cores.then(|| whole_cores(machine, cores)),
         isolation.scheduler.then(isolated),
-        isolation.tickless.then(|| set_aside(machine, "nohz_full", "nohz_full=", &pinned)),
+        isolation.tickless.then(|| set_aside(machine, "nohz_full", "nohz_full=", cores)),
         isolation.interrupts.then(|| irqbalance(machine)),
         isolation.interrupts.then(|| interrupts(profile, machine, cores)),
         power.governor.as_ref().map(|name| governor(machine, &pinned, name)),
@@ -66,9 +66,12 @@ fn whole_cores(machine: &Machine, cores: &Placement) -> Finding {
     Finding::new("whole cores", found).unless(shared.is_empty(), CHOOSE_AGAIN)
 }
 
-/// Pinned cores and their twins must be in one of the kernel's lists, which only a boot flag sets.
-fn set_aside(machine: &Machine, list: &str, flag: &str, pinned: &Cores) -> Finding {
-    let wanted: Cores = pinned.iter().flat_map(|&core| machine.siblings(core).to_vec()).collect();
+/// Pinned cores and their twins must be in one of the kernel's lists, which only a boot flag sets. A twin
+/// that does housekeeping stays with the scheduler.
+fn set_aside(machine: &Machine, list: &str, flag: &str, cores: &Placement) -> Finding {
+    let pinned = cores.pinned();
+    let with_twins = pinned.iter().flat_map(|&core| machine.siblings(core).to_vec());
+    let wanted: Cores = with_twins.filter(|core| !cores.housekeeping.contains(core)).collect();
     let listed = machine.cores(&format!("{CPUS}/{list}")).unwrap_or_default();
     let found = if listed.is_empty() { "none".into() } else { listed.to_string() };
     Finding::new(&format!("{list} cores"), found)
