@@ -11,6 +11,7 @@ use crate::{
         Profile,
         tune::{self, Finding, Machine, Outcome},
     },
+    venue::MAX_PARTITIONS,
 };
 
 /// Compare this host with a hardware profile, and change it to match
@@ -42,7 +43,7 @@ enum Action {
         #[arg(long)]
         interface: Option<String>,
         /// How many partitions to find cores for
-        #[arg(long, default_value_t = 1, value_parser = clap::value_parser!(u8).range(1..=64))]
+        #[arg(long, default_value_t = 1, value_parser = clap::value_parser!(u8).range(1..=i64::from(MAX_PARTITIONS)))]
         partitions: u8,
     },
 }

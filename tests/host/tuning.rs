@@ -163,3 +163,17 @@ fn a_suggested_profile_fits_its_host() {
     }
     assert_eq!(xeon().tune(&["suggest", "--interface", "eht0"]).0, 2);
 }
+
+#[test]
+fn a_suggestion_keeps_its_hosts_template_and_says_what_shares_a_core() {
+    let host = xeon();
+    for (partitions, roles_share, partitions_share) in
+        [("4", false, false), ("5", true, false), ("32", true, true)]
+    {
+        let (_, text) = host.tune(&["suggest", "--partitions", partitions]);
+        let says = ["[nic]", "matcher and feed share a core", "partitions share"].map(|it| text.contains(it));
+        assert_eq!(says, [true, roles_share, partitions_share], "{text}");
+        outcry::host::Profile::parse(&text, "suggested.toml").unwrap();
+    }
+    assert_eq!(host.tune(&["suggest", "--partitions", "33"]).0, 2);
+}

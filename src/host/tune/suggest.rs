@@ -29,7 +29,7 @@ pub fn suggest(machine: &Machine, interface: Option<&str>, partitions: usize) ->
     let (housekeeping, free) = cores.split_at((cores.len() / 8).max(1));
     let paths = lay_out(machine, free, partitions);
     let role = |index: usize| paths.iter().map(|path| path[index]).collect::<Cores>();
-    let is_server = paths[0][0] != paths[0][1];
+    let is_server = free.len() >= ROLES;
     let spare: Vec<_> = free.iter().copied().filter(|core| !paths.as_flattened().contains(core)).collect();
     let interrupts = if spare.is_empty() { housekeeping } else { &spare[..spare.len().min(paths.len())] };
     let list = |cores: &[usize]| format!("\"{}\"", Cores::from_iter(cores.iter().copied()));
@@ -61,7 +61,23 @@ pub fn suggest(machine: &Machine, interface: Option<&str>, partitions: usize) ->
          # Compare it with the host by `outcry tune check`, and measure before you rely on it.\n",
         machine.online().len(),
     );
-    Ok(heading + &fill(template, &values, card.is_some()))
+    Ok(heading + &sharing(&paths, partitions) + &fill(template, &values, card.is_some()))
+}
+
+/// The heading's lines on what has to share a core.
+fn sharing(paths: &[[usize; ROLES]], partitions: usize) -> String {
+    let mut text = String::new();
+    if paths[0][0] == paths[0][1] {
+        text +=
+            "# Each partition's gateway, matcher and feed share a core: too few under one cache are free.\n";
+    }
+    if paths.len() < partitions {
+        text += &format!(
+            "# The {partitions} partitions share the pinned cores, of which there are {}.\n",
+            paths.len()
+        );
+    }
+    text
 }
 
 /// The card that was asked for, or else the fastest real one that is up.
@@ -83,7 +99,7 @@ fn choose_card(machine: &Machine, asked: Option<&str>) -> Result<Option<String>,
         .cloned()))
 }
 
-/// The cores of each path's roles, all under one cache. A small host gives a path a single core.
+/// The cores of each path's roles, all under one cache. With too few, a path has a single core.
 fn lay_out(machine: &Machine, free: &[usize], partitions: usize) -> Vec<[usize; ROLES]> {
     let mut groups: BTreeMap<_, Vec<usize>> = BTreeMap::new();
     for &core in free {
