@@ -4,7 +4,6 @@ use std::{
     io,
     sync::{
         Arc, Mutex,
-        atomic::{AtomicBool, Ordering},
         mpsc::{self, RecvTimeoutError},
     },
     thread,
@@ -40,7 +39,7 @@ struct Shared {
     roster: Arc<Roster>,
     market: Mutex<Arc<Market>>,
     gateways: Mutex<Vec<Arc<Counters>>>,
-    is_ready: AtomicBool,
+    is_ready: Mutex<bool>,
 }
 
 /// The desk's end of one partition.
@@ -121,11 +120,17 @@ impl Desk {
 
     /// Whether the traders are enrolled and the market is listed, and the venue is not stopping.
     pub fn is_ready(&self) -> bool {
-        self.0.is_ready.load(Ordering::Acquire)
+        *lock(&self.0.is_ready)
     }
 
-    pub(super) fn set_ready(&self, is_ready: bool) {
-        self.0.is_ready.store(is_ready, Ordering::Release);
+    /// Publishes the addresses and becomes ready in one step, so that whoever sees either can count on the other.
+    pub(super) fn open<T>(&self, publish: impl FnOnce() -> Result<T>) -> Result<T> {
+        let mut is_ready = lock(&self.0.is_ready);
+        publish().inspect(|_| *is_ready = true)
+    }
+
+    pub(super) fn close(&self) {
+        *lock(&self.0.is_ready) = false;
     }
 
     /// Looks at a partition, with all that was committed before the call. The shadow waits meanwhile, so

@@ -93,7 +93,7 @@ impl Venue {
 
     /// Cancels all but GTC orders, tells members, takes snapshots, and syncs the journals that it opened itself.
     pub fn stop(mut self) -> Result<()> {
-        self.desk.set_ready(false);
+        self.desk.close();
         let hot = self.running.stop();
         let cold = self.crew.stop();
         for partition in self.desk.partitions().into_iter().filter(|_| cold.is_ok()) {

@@ -50,8 +50,7 @@ pub(super) fn run(desk: &Desk, logins: &[Login], addresses: &Addresses, stop: &A
         Err(_) if stop.load(Relaxed) => return Ok(()),
         outcome => outcome?,
     }
-    let _published = addresses.publish(desk.directory())?;
-    desk.set_ready(true);
+    let _published = desk.open(|| addresses.publish(desk.directory()))?;
     loop {
         thread::park_timeout(PERIOD);
         if stop.load(Relaxed) {
