@@ -75,6 +75,7 @@ class Desk:
     def confirm(self, verb):
         self.dialog.get_by_role("button", name=verb, exact=True).click()
         expect(self.dialog).to_be_hidden()
+        assert self.page.locator("#notices p").count() <= 2, "notices cover the screen"
 
     def row(self, table, text):
         return self.page.locator(f"table{table} tbody tr", has_text=text)

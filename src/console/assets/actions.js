@@ -131,7 +131,7 @@ export const invalidateRange = (product) => previewed({
     { name: "instrument", label: "Instrument", hint: "Any", optional: true },
     { name: "low", label: "From price", hint: "Any", optional: true },
     { name: "high", label: "To price", hint: "Any", optional: true },
-    { name: "from", label: "From time", hint: `${new Date().toISOString().slice(0, 19)}Z`, optional: true },
+    { name: "from", label: "From time", hint: `Any, or ${new Date().toISOString().slice(0, 19)}Z`, optional: true },
     { name: "to", label: "To time", hint: "Now", optional: true },
     { ...exceptional, label: "Exceptional circumstances" },
   ],

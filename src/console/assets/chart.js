@@ -12,8 +12,8 @@ function frame(id, draw) {
   return h("div.chart", { id }, area && h("svg", draw(area)));
 }
 
-/** A scale from values to heights, with grid lines at round values no closer than `least`. */
-function scale({ low, high, least, top, bottom, right, label }) {
+/** A scale from values to heights, with grid lines at round values no closer than `least`. No label goes under a `tag`. */
+function scale({ low, high, least, top, bottom, right, label, tag }) {
   const rough = Math.max((high - low) / Math.max((bottom - top) / 28, 1), least);
   const power = 10 ** Math.floor(Math.log10(rough));
   const step = power * [1, 2, 5, 10].find((factor) => factor * power >= rough);
@@ -21,7 +21,8 @@ function scale({ low, high, least, top, bottom, right, label }) {
   const grid = [];
   for (let n = Math.ceil(low / step); n * step <= high; n++) {
     const at = Math.round(y(n * step)) + 0.5;
-    grid.push(h("line.grid", { x1: 0, x2: right, y1: at, y2: at }), h("text", { x: right + 9, y: at + 4 }, label(n * step)));
+    const text = tag != null && Math.abs(at - y(tag)) < 16 ? "" : label(n * step);
+    grid.push(h("line.grid", { x1: 0, x2: right, y1: at, y2: at }), h("text", { x: right + 9, y: at + 4 }, text));
   }
   return { y, grid };
 }
@@ -49,7 +50,7 @@ export function candles({ bars, bar_millis: millis, slots, now }) {
     const volumeHeight = bottom * 0.18;
     const { y, grid } = scale({
       low: low - margin, high: high + margin, least, top: AXIS.top, bottom: bottom - volumeHeight - 6, right,
-      label: (price) => (Math.abs(price - last) > margin * 0.8 ? price.toFixed(decimals) : ""),
+      label: (price) => price.toFixed(decimals), tag: last,
     });
     const pitch = (right - AXIS.left) / Math.min(Math.max((now - bars[0].time) / millis + 1, LEAST_SLOTS), slots);
     const { x, labels } = times(Math.floor(now / millis) * millis, millis, pitch, area);

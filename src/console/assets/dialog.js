@@ -5,6 +5,7 @@ import { admin, operator } from "./session.js";
 
 const dialog = document.getElementById("dialog");
 const MOST_LINES = 200;
+const MOST_NOTICES = 2;
 const BOOK_EVENTS = ["shown", "reduced", "implied", "indicative"];
 const TYPING_MILLIS = 200;
 
@@ -25,7 +26,8 @@ function notify(title, events) {
   const kinds = Map.groupBy(events.filter(({ event }) => !BOOK_EVENTS.includes(event)), ({ event }) => event);
   const caused = [...kinds].map(([kind, [first, ...rest]]) => (rest.length ? `${rest.length + 1} × ${kind}` : first.text));
   const notice = h("p", h("span.strong", `Done: ${title}`), caused.map((text) => h("code.dim.clipped", text)));
-  document.getElementById("notices").append(notice);
+  const notices = document.getElementById("notices");
+  notices.replaceChildren(...[...notices.children, notice].slice(-MOST_NOTICES));
   setTimeout(() => notice.remove(), 5000);
 }
 

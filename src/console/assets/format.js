@@ -5,6 +5,8 @@ export const unlessZero = (value) => (value ? count(value) : null);
 export const clock = (millis) => (millis == null ? null : new Date(millis).toISOString().slice(11, 19));
 export const instant = (millis) => new Date(millis).toISOString().slice(11, 23);
 export const dated = (millis) => new Date(millis).toISOString().slice(0, 23).replace("T", " ");
+/** The time of day if it is within a day, and otherwise the date. */
+export const due = (millis) => (millis - Date.now() < 86_400_000 ? `at ${clock(millis).slice(0, 5)} UTC` : `on ${dated(millis).slice(0, 10)}`);
 export const percent = (share) => (share == null ? null : `${(share * 100).toFixed(1)}%`);
 export const signed = (text) => (Number(text) > 0 ? `+${text}` : text);
 export const trend = (text) => (Number(text) > 0 ? "up" : Number(text) < 0 ? "down" : "dim");

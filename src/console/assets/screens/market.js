@@ -4,7 +4,7 @@ import * as actions from "../actions.js";
 import { candles } from "../chart.js";
 import { actionButton } from "../dialog.js";
 import { badge, figures, gap, h, panel, table } from "../dom.js";
-import { clock, count, instant, signed, trend, unlessZero, words } from "../format.js";
+import { count, due, instant, signed, trend, unlessZero, words } from "../format.js";
 import * as parts from "../parts.js";
 import { choose, get, link } from "../session.js";
 
@@ -26,7 +26,7 @@ export async function draw({ instrument, filter }) {
 }
 
 function toolbar({ summary: { name, kind, phase, condition }, suspension, next, currency, tick, multiplier }) {
-  const facts = [words(kind), `tick ${tick}`, currency && `${currency} ${multiplier} a point`, next && `next: ${words(next.step).toLowerCase().replace("preopen", "pre-opening")} at ${clock(next.time).slice(0, 5)} UTC`];
+  const facts = [words(kind), `tick ${tick}`, currency && `${currency} ${multiplier} a point`, next && `next: ${words(next.step).toLowerCase().replace("preopen", "pre-opening")} ${due(next.time)}`];
   return panel("bar", null, h(
     "div.toolbar",
     { id: "product" },
