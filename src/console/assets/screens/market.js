@@ -25,8 +25,11 @@ export async function draw({ instrument, filter }) {
   ];
 }
 
+/** The timetable has its expiry step every day, whether or not a month expires. */
+const stepName = (step) => words(step).toLowerCase().replace("preopen", "pre-opening").replace("expiry", "expiry check");
+
 function toolbar({ summary: { name, kind, phase, condition }, suspension, next, currency, tick, multiplier }) {
-  const facts = [words(kind), `tick ${tick}`, currency && `${currency} ${multiplier} a point`, next && `next: ${words(next.step).toLowerCase().replace("preopen", "pre-opening")} ${due(next.time)}`];
+  const facts = [words(kind), `tick ${tick}`, currency && `${currency} ${multiplier} a point`, next && `${stepName(next.step)} ${due(next.time)}`];
   return panel("bar", null, h(
     "div.toolbar",
     { id: "product" },
