@@ -11,7 +11,8 @@ fn open() -> (Site, Server, Peer, Peer) {
     let site = Site::new(|_| {});
     let server = site.serve();
     server.admin(
-        "product IDX kind=future tick=1 cross-min=100 rfc-period=1s rfc-share=40 lis-min=100 prof-min=10
+        "product IDX kind=future tick=1 cross-min=100 rfc-period=1s rfc-share=40 lis-min=100 prof-min=10 \
+         prof-open=00:00 prof-close=23:59:59
          list IDX-MAR product=IDX expiry=2099-03-20 reference=100
          list IDX-JUN product=IDX expiry=2099-06-19 reference=103
          phase IDX open",

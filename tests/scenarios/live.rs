@@ -148,6 +148,8 @@ fn the_rulebook_holds_over_the_wire() {
         let script = fs::read_to_string(root().join(format!("tests/scenarios/{name}.script"))).unwrap();
         // What needs the operator's rights or view is left out.
         let script = script.split("trader NOQ").next().unwrap().replace(" implied_asks=4@-3,6@-2", "");
+        // A live venue is on the real clock, so its months must not run out.
+        let script = script.replace("expiry=2027-", "expiry=2099-");
         feed(&site, "run - --connect DIR --admin --strict", &script).json();
     }
 }
