@@ -1,5 +1,8 @@
 //! FIX 4.4 for an acceptor: framing, fields and the session layer. There is no I/O here: bytes and
 //! the time go in, and [`Action`]s come out.
+//!
+//! It is our own because sequence numbers and output must wait for the journal's commit, and pass to
+//! a standby. `easyfix`'s acceptor runs its own sockets and timers on tokio.
 
 mod body;
 mod dictionary;
