@@ -43,7 +43,8 @@ unsafe impl GlobalAlloc for Measured {
 
 /// The most heap that each report takes for a day of so many trades.
 fn peaks(trades: u64) -> [isize; 3] {
-    let mut venue = Recorder::new(SMALL);
+    // A reader lists the journal's files, so they must be as large as a venue's.
+    let mut venue = Recorder::with_segments(SMALL, 64 << 20);
     (0..trades).for_each(|_| venue.trade("AAA", "BBB", "IDX-JAN27", 1, "100"));
     venue.opened.housekeeper.sync().unwrap();
     let selection = Selection { day: None, product: None, member: None };
